@@ -1,0 +1,5 @@
+export type * from "../../protocol";
+export { ChunkError } from "../../protocol/errors";
+export { drawEscapes, ESCAPE_BASE } from "../../protocol/escapes";
+export { LIMITS } from "../../protocol/limits";
+export * from "./client";

@@ -1,0 +1,13 @@
+import { realpathSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+
+/** The absolute path of the file that the system would open. Links are kept where they can be. */
+export function absolutePath(path: string): string {
+  if (!path.split(/[\\/]/).includes("..")) return resolve(path);
+  // After a link, `..` leads to the parent of its target, which the text alone does not tell.
+  try {
+    return join(realpathSync.native(dirname(path)), basename(path));
+  } catch {
+    return resolve(path);
+  }
+}

@@ -1,0 +1,177 @@
+import diffSequences from "@jest/diff-sequences";
+import { isLeadSurrogate, isTrailSurrogate } from "./codec";
+
+/** Puts `text` in place of the UTF-16 indices from `start` to `end`. */
+export interface TextEdit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** A stretch that differs: `a` counts in the old sequence, `b` in the new. */
+type Gap = readonly [aStart: number, aEnd: number, bStart: number, bEnd: number];
+
+/** Comparisons that one diff may spend before it settles for a coarser answer. */
+const LINE_BUDGET = 20_000_000;
+const CHARACTER_BUDGET = 2_000_000;
+
+/**
+ * The smallest edits, in order and apart, that turn `before` into `after`. What lies between them
+ * keeps its bytes, so this is what protects line ends and sequences that would encode differently.
+ */
+export function smallestEdits(before: string, after: string): TextEdit[] {
+  if (before === after) return [];
+  const [a, b] = [splitLines(before), splitLines(after)];
+  const [aStarts, bStarts] = [startsOf(a), startsOf(b)];
+  const edits: TextEdit[] = [];
+  const refine = ([aStart, aEnd, bStart, bEnd]: Gap) => {
+    const old = before.slice(aStarts[aStart], aStarts[aEnd]);
+    const typed = after.slice(bStarts[bStart], bStarts[bEnd]);
+    for (const edit of characterEdits(old, typed)) edits.push(shifted(edit, aStarts[aStart]));
+  };
+  for (const gap of lineGaps(a, b)) {
+    const [aStart, aEnd, bStart, bEnd] = gap;
+    if (aEnd - aStart !== bEnd - bStart) refine(gap);
+    else
+      for (let i = 0; i < aEnd - aStart; i++)
+        refine([aStart + i, aStart + i + 1, bStart + i, bStart + i + 1]);
+  }
+  return edits;
+}
+
+/** Edits of a text, each made on the result of the one before, as edits of the original. */
+export class EditSequence {
+  /** In order and apart, in the indices of the original. */
+  private edits: TextEdit[] = [];
+  text: string;
+
+  constructor(private readonly original: string) {
+    this.text = original;
+  }
+
+  apply({ start, end, text }: TextEdit): void {
+    const earlier: TextEdit[] = [];
+    const later: TextEdit[] = [];
+    // The new edit swallows those that it touches; `from` and `to` bound them in the current text.
+    let [from, to, growth, growthBefore, growthInside] = [start, end, 0, 0, 0];
+    for (const edit of this.edits) {
+      const [editStart, editEnd] = [edit.start + growth, edit.start + growth + edit.text.length];
+      const own = edit.text.length - (edit.end - edit.start);
+      growth += own;
+      if (editStart > end) {
+        later.push(edit);
+      } else if (editEnd < start) {
+        earlier.push(edit);
+        growthBefore += own;
+      } else {
+        [from, to] = [Math.min(from, editStart), Math.max(to, editEnd)];
+        growthInside += own;
+      }
+    }
+    const merged = {
+      start: from - growthBefore,
+      end: to - growthBefore - growthInside,
+      text: this.text.slice(from, start) + text + this.text.slice(end, to),
+    };
+    this.edits = [...earlier, merged, ...later];
+    this.text = this.text.slice(0, start) + text + this.text.slice(end);
+  }
+
+  /** As `smallestEdits`, but none reaches outside the ranges that were edited. */
+  smallest(): TextEdit[] {
+    return this.edits.flatMap(({ start, end, text }) =>
+      smallestEdits(this.original.slice(start, end), text).map((edit) => shifted(edit, start)),
+    );
+  }
+}
+
+function lineGaps(a: string[], b: string[]): Gap[] {
+  // A line that the other side lacks is in no common subsequence. Leaving such lines out makes a
+  // change to every line cheap.
+  const shared = (lines: string[], other: Set<string>) =>
+    [...lines.keys()].filter((i) => other.has(lines[i]));
+  const [aShared, bShared] = [shared(a, new Set(b)), shared(b, new Set(a))];
+  const isCommon = (i: number, j: number) => a[aShared[i]] === b[bShared[j]];
+  const runs = commonRuns(aShared.length, bShared.length, isCommon, LINE_BUDGET) ?? [];
+  const lines = runs.flatMap(([length, i, j]) =>
+    Array.from({ length }, (_, k): Run => [1, aShared[i + k], bShared[j + k]]),
+  );
+  return gapsBetween(lines, a.length, b.length);
+}
+
+function characterEdits(before: string, after: string): TextEdit[] {
+  const shorter = Math.min(before.length, after.length);
+  let head = 0;
+  while (head < shorter && before[head] === after[head]) head++;
+  if (isLeadSurrogate(before.charCodeAt(head - 1))) head--;
+  let tail = 0;
+  while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  if (isTrailSurrogate(before.charCodeAt(before.length - tail))) tail--;
+  const [old, typed] = [before, after].map((text) => text.slice(head, text.length - tail));
+  if (old === typed) return [];
+  const whole = [{ start: head, end: head + old.length, text: typed }];
+  if (old === "" || typed === "") return whole;
+
+  const [a, b] = [Array.from(old), Array.from(typed)];
+  const runs = commonRuns(
+    a.length,
+    b.length,
+    (i, j) => a[i] === b[j],
+    CHARACTER_BUDGET + 8 * a.length,
+  );
+  if (!runs) return whole;
+  const aStarts = startsOf(a);
+  return gapsBetween(runs, a.length, b.length).map(([aStart, aEnd, bStart, bEnd]) => ({
+    start: head + aStarts[aStart],
+    end: head + aStarts[aEnd],
+    text: b.slice(bStart, bEnd).join(""),
+  }));
+}
+
+type Run = readonly [length: number, aStart: number, bStart: number];
+
+/** A longest common subsequence, or nothing if finding it takes more than `budget` comparisons. */
+function commonRuns(
+  aLength: number,
+  bLength: number,
+  isCommon: (i: number, j: number) => boolean,
+  budget: number,
+): Run[] | undefined {
+  const runs: Run[] = [];
+  let left = budget;
+  const compare = (i: number, j: number) => {
+    if (--left < 0) throw new RangeError("over budget");
+    return isCommon(i, j);
+  };
+  try {
+    diffSequences(aLength, bLength, compare, (...run) => runs.push(run));
+    return runs;
+  } catch (error) {
+    if (left < 0) return undefined;
+    throw error;
+  }
+}
+
+function gapsBetween(runs: readonly Run[], aLength: number, bLength: number): Gap[] {
+  const gaps: Gap[] = [];
+  let [aAt, bAt] = [0, 0];
+  for (const [length, aStart, bStart] of [...runs, [0, aLength, bLength]]) {
+    if (aStart > aAt || bStart > bAt) gaps.push([aAt, aStart, bAt, bStart]);
+    [aAt, bAt] = [aStart + length, bStart + length];
+  }
+  return gaps;
+}
+
+function splitLines(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+function startsOf(parts: readonly string[]): number[] {
+  const starts = [0];
+  for (const part of parts) starts.push(starts[starts.length - 1] + part.length);
+  return starts;
+}
+
+function shifted({ start, end, text }: TextEdit, by: number): TextEdit {
+  return { start: start + by, end: end + by, text };
+}

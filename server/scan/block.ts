@@ -1,0 +1,126 @@
+import { KiB } from "../../protocol/limits";
+import type { Snapshot } from "../io/snapshot";
+import type { TextFormat } from "../text/format";
+import { loadKernels } from "./bundle";
+
+interface Kernels {
+  count(start: number, end: number, unit: number, pattern: number): number;
+  next(start: number, end: number, unit: number, pattern: number): number;
+  previous(start: number, end: number, unit: number, pattern: number): number;
+  find(start: number, end: number, needle: number, length: number, i: number, j: number): number;
+}
+
+/** Bytes to look for: a text byte `b` fits place `i` if `(b | masks[i]) === bytes[i]`. */
+export interface Needle {
+  readonly bytes: Uint8Array;
+  readonly masks: Uint8Array;
+}
+
+/** A needle in the kernels' memory, with the two of its places that are tested first. */
+export interface PlacedNeedle {
+  readonly address: number;
+  readonly length: number;
+  readonly rare: readonly [number, number];
+}
+
+/** The same as in the kernels. */
+export const NEEDLE_ROOM = 32;
+
+// The memory holds needles, then the block, then slack for loads that run past the block's end.
+const NEEDLES_AT = KiB;
+const BLOCK_AT = 64 * KiB;
+const SLACK = 256;
+const WASM_PAGE = 64 * KiB;
+
+let kernels: (Kernels & { memory: WebAssembly.Memory }) | undefined;
+let memory = Buffer.alloc(0);
+
+/**
+ * A stretch of a snapshot, read straight into the kernels' memory. All methods take and give the
+ * snapshot's offsets. A thread has one such memory, so a block is valid until any other is loaded.
+ */
+export class Block {
+  start = 0;
+  end = 0;
+  private readonly kernels: Kernels;
+  private readonly unit: number;
+  private readonly newline: number;
+  /** Added to an offset, gives its address. */
+  private shift = 0;
+
+  constructor(
+    private readonly snapshot: Snapshot,
+    format: TextFormat,
+  ) {
+    this.kernels = reserve(0);
+    this.unit = format.codec.unit;
+    this.newline = Buffer.alloc(4, format.newline).readInt32LE();
+  }
+
+  /** `start` must be at a code unit. */
+  load(start: number, end: number): void {
+    reserve(end - start);
+    this.snapshot.readInto(memory.subarray(BLOCK_AT, BLOCK_AT + end - start), start);
+    this.start = start;
+    this.end = end;
+    this.shift = BLOCK_AT - start;
+  }
+
+  holds(start: number, end: number): boolean {
+    return start >= this.start && end <= this.end;
+  }
+
+  /** A view, and no copy. */
+  bytes(start: number, end: number): Buffer {
+    return memory.subarray(start + this.shift, end + this.shift);
+  }
+
+  /** `start` must be at a code unit. */
+  countNewlines(start: number, end: number): number {
+    return this.kernels.count(start + this.shift, end + this.shift, this.unit, this.newline);
+  }
+
+  /** The offset after the first newline that ends after `start` and by `end`, or -1. */
+  afterNextNewline(start: number, end: number): number {
+    const from = this.unitStart(start + this.shift);
+    const found = this.kernels.next(from, end + this.shift, this.unit, this.newline);
+    return found < 0 ? -1 : found + this.unit - this.shift;
+  }
+
+  /** The offset after the last newline from `start` that ends by `end`, or -1. */
+  afterLastNewline(start: number, end: number): number {
+    const to = this.unitStart(end + this.shift);
+    const found = this.kernels.previous(start + this.shift, to, this.unit, this.newline);
+    return found < 0 ? -1 : found + this.unit - this.shift;
+  }
+
+  /** The offset of the first place from `start` where the needle stands and ends by `end`, or -1. */
+  find({ address, length, rare }: PlacedNeedle, start: number, end: number): number {
+    const { shift } = this;
+    const found = this.kernels.find(start + shift, end + shift, address, length, rare[0], rare[1]);
+    return found < 0 ? -1 : found - shift;
+  }
+
+  /** Writes a needle to one of a few hundred slots, where it stays until the slot is used again. */
+  place(needle: Needle, slot: number, rare: readonly [number, number]): PlacedNeedle {
+    const address = NEEDLES_AT + 2 * NEEDLE_ROOM * slot;
+    memory.fill(0xff, address, address + 2 * NEEDLE_ROOM);
+    memory.set(needle.bytes, address);
+    memory.set(needle.masks, address + NEEDLE_ROOM);
+    return { address, length: needle.bytes.length, rare };
+  }
+
+  private unitStart(address: number): number {
+    return address & -this.unit;
+  }
+}
+
+function reserve(blockLength: number): Kernels {
+  kernels ??= loadKernels<Kernels>("scan");
+  const missing = BLOCK_AT + blockLength + SLACK - memory.length;
+  if (missing > 0) {
+    kernels.memory.grow(Math.ceil(missing / WASM_PAGE));
+    memory = Buffer.from(kernels.memory.buffer);
+  }
+  return kernels;
+}

@@ -45,5 +45,8 @@ export const positive = z.int().check(z.gte(1));
 export const flag = z.optional(z.boolean());
 export const filePath = z.string().check(
   z.minLength(1),
-  z.refine((path) => !path.includes("\0"), "a path cannot hold NUL"),
+  z.refine(
+    (path) => !path.includes("\0") && path.isWellFormed(),
+    "a path cannot hold NUL or half a character",
+  ),
 );

@@ -19,6 +19,8 @@ export interface Hit {
   clipped?: true;
   /** The line ends in CRLF. */
   crlf?: true;
+  /** The file was truncated or replaced since, so the hit leads nowhere. */
+  outdated?: true;
 }
 
 export interface OccurSummary {
@@ -110,7 +112,7 @@ export const occurLoad = request("occur/load", {
 >();
 
 /**
- * Writes the hits' whole lines to a new file, in the source's encoding. `EEXIST` if the path
+ * Writes the matching lines, whole, to a new file, in the source's encoding. `EEXIST` if the path
  * exists, unless `force`.
  */
 export const occurExport = request("occur/export", {

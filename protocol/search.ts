@@ -67,6 +67,8 @@ export const replace = request("replace", {
   end: z.optional(place),
   /** Only the first so many. */
   limit: z.optional(positive),
+  /** Where a match is in capitals or starts with one, so does its replacement. */
+  preserveCase: flag,
 }).returns<{
   count: number;
   /** The offset just after the last replacement. */

@@ -1,0 +1,197 @@
+import { type AST, RegExpParser, visitRegExpAST } from "@eslint-community/regexpp";
+import { ESCAPE_BASE } from "../../protocol/escapes";
+import { checkLimit, LIMITS } from "../../protocol/limits";
+import type { Query } from "../../protocol/search";
+import type { Needle } from "../scan/block";
+import type { Codec } from "../text/codec";
+import { requiredLiterals } from "./literals";
+import { needlesFor } from "./needles";
+import { hex, literal, regex } from "./syntax/builtin";
+import { emacs } from "./syntax/emacs";
+import { type Groups, invalidPattern, type Syntax } from "./syntax/syntax";
+import { vim } from "./syntax/vim";
+
+const SYNTAXES: Record<NonNullable<Query["syntax"]>, Syntax> = { regex, literal, hex, emacs, vim };
+
+const WORD_CHARACTER = String.raw`[\p{L}\p{N}\p{M}\p{Pc}]`;
+/** A character of shown text stands for at most this many bytes: a CRLF in UTF-32. */
+const MOST_BYTES_PER_CHARACTER = 8;
+const LF = 0x0a;
+const CR = 0x0d;
+
+/** A query made ready for one encoding. Plain data, which can pass to a worker. */
+export interface Matcher {
+  /** A regex for shown text of any number of lines. */
+  readonly source: string;
+  readonly flags: string;
+  readonly groups: Groups;
+  /** A match may hold line ends. */
+  readonly multiline: boolean;
+  /** The regex runs on the bytes themselves. */
+  readonly raw: boolean;
+  /** No byte further than this from a match's start has a bearing on the match. */
+  readonly reach: number;
+  /** Every match holds a needle of each of these sets. */
+  readonly prefilters: readonly (readonly Needle[])[];
+}
+
+export function syntaxOf(query: Query): Syntax {
+  return SYNTAXES[query.syntax ?? "regex"];
+}
+
+/** Throws `INVALID_PATTERN` or `LIMIT`. */
+export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher {
+  checkLimit(
+    "pattern",
+    Buffer.byteLength(query.pattern),
+    "The pattern",
+    "Search for a part of it.",
+  );
+  const translation = syntaxOf(query).translate(query.pattern);
+  const raw = query.syntax === "hex";
+  const tree = parse(translation.source);
+  const facts = survey(tree);
+  const smart = query.case === "smart" && !(translation.hasCapital ?? facts.hasCapital);
+  const ignoreCase = translation.ignoreCase ?? (query.case === "insensitive" || smart);
+  const multiline = raw || query.multiline === true || facts.spellsNewline;
+
+  let source = raw ? translation.source : forShownText(tree, multiline);
+  if (query.wholeWord && !raw) source = `(?<!${WORD_CHARACTER})(?:${source})(?!${WORD_CHARACTER})`;
+  const characters = Math.min(LIMITS.match, greatestLength(tree));
+  return {
+    source,
+    flags: ignoreCase ? "giu" : "gu",
+    groups: facts.groups,
+    multiline,
+    raw,
+    reach:
+      Math.min(LIMITS.match, characters * MOST_BYTES_PER_CHARACTER) + 4 * MOST_BYTES_PER_CHARACTER,
+    prefilters: (prefilter ? requiredLiterals(tree) : []).flatMap((literals) => {
+      const needles = needlesFor(literals, raw ? undefined : codec, ignoreCase);
+      return needles ? [needles] : [];
+    }),
+  };
+}
+
+function parse(source: string): AST.Pattern {
+  try {
+    new RegExp(source, "u");
+    return new RegExpParser({ ecmaVersion: 2024 }).parsePattern(source, 0, source.length, {
+      unicode: true,
+    });
+  } catch (error) {
+    if (error instanceof RangeError) throw invalidPattern("it is nested too deeply");
+    const cause = (error as Error).message.split(": ").at(-1) as string;
+    throw invalidPattern(
+      `${cause.toLowerCase()}. To find the text as it stands, use the literal syntax`,
+    );
+  }
+}
+
+function survey(tree: AST.Pattern) {
+  const facts = {
+    hasCapital: false,
+    spellsNewline: false,
+    groups: { count: 0, names: [] as string[] },
+  };
+  visitRegExpAST(tree, {
+    onCharacterEnter({ value, raw, parent }) {
+      if (/^\p{Lu}$/u.test(raw)) facts.hasCapital = true;
+      const excluded =
+        parent.type === "CharacterClassRange" ||
+        (parent.type === "CharacterClass" && parent.negate);
+      if (value === LF && !excluded) facts.spellsNewline = true;
+    },
+    onCapturingGroupEnter({ name }) {
+      facts.groups.count++;
+      if (name) facts.groups.names.push(name);
+    },
+  });
+  return facts;
+}
+
+/**
+ * JavaScript's `^`, `$` and `.` take U+2028 and U+2029 for line ends, and its classes match `\n`.
+ * NUL and a lone CR are escapes in shown text, and a pattern that names them means those.
+ */
+function forShownText(tree: AST.Pattern, multiline: boolean): string {
+  const rewrite = (node: AST.Node): string => {
+    switch (node.type) {
+      case "Pattern":
+      case "Group":
+      case "CapturingGroup":
+        return splice(node, node.alternatives);
+      case "Alternative":
+        return splice(node, node.elements);
+      case "Quantifier":
+        return splice(node, [node.element]);
+      case "Assertion":
+        if (node.kind === "start") return String.raw`(?<=^|\n)`;
+        if (node.kind === "end") return String.raw`(?=\n|$)`;
+        return "alternatives" in node ? splice(node, node.alternatives) : node.raw;
+      case "Character":
+        return node.value === 0 || node.value === CR ? escapeOf(node.value) : node.raw;
+      case "CharacterSet":
+        if (node.kind === "any") return String.raw`[^\n]`;
+        return multiline || !matchesNewline(node.raw) ? node.raw : `[^${opposite(node.raw)}\\n]`;
+      case "CharacterClass": {
+        const extra = [0, CR]
+          .filter((value) => namesCharacter(node, value))
+          .map(escapeOf)
+          .join("");
+        const body =
+          node.elements.map(({ raw }) => raw.replace(/^-|(?<!\\)-$/g, "\\-")).join("") + extra;
+        if (node.negate) return `[^${body}${multiline ? "" : "\\n"}]`;
+        return multiline || !matchesNewline(node.raw) ? `[${body}]` : `(?:(?!\\n)[${body}])`;
+      }
+      default:
+        return node.raw;
+    }
+  };
+  const splice = (parent: AST.Node, children: readonly AST.Node[]): string => {
+    let [source, at] = ["", parent.start];
+    for (const child of children) {
+      source += tree.raw.slice(at, child.start) + rewrite(child);
+      at = child.end;
+    }
+    return source + tree.raw.slice(at, parent.end);
+  };
+  return rewrite(tree);
+}
+
+function namesCharacter({ elements }: AST.CharacterClass, value: number): boolean {
+  return elements.some((element) =>
+    element.type === "CharacterClassRange"
+      ? element.min.value <= value && value <= element.max.value
+      : element.type === "Character" && element.value === value,
+  );
+}
+
+function escapeOf(byte: number): string {
+  return `\\u{${(ESCAPE_BASE + byte).toString(16)}}`;
+}
+
+function matchesNewline(source: string): boolean {
+  return new RegExp(source, "u").test("\n");
+}
+
+/** `\S` for `\s`, `\p{L}` for `\P{L}`. */
+function opposite(set: string): string {
+  const letter = set[1];
+  return `\\${letter < "a" ? letter.toLowerCase() : letter.toUpperCase()}${set.slice(2)}`;
+}
+
+/** The most characters that matching can look at. */
+function greatestLength(node: AST.Node): number {
+  if ("alternatives" in node) {
+    return (node.alternatives as AST.Node[]).reduce(
+      (most, child) => Math.max(most, greatestLength(child)),
+      0,
+    );
+  }
+  if (node.type === "Alternative")
+    return node.elements.reduce((sum, child) => sum + greatestLength(child), 0);
+  if (node.type === "Quantifier")
+    return node.max === 0 ? 0 : node.max * Math.max(1, greatestLength(node.element));
+  return node.type === "Backreference" ? Infinity : 1;
+}

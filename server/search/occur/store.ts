@@ -1,0 +1,80 @@
+import { GrowingBytes } from "../../io/growing-bytes";
+import { Scratch } from "../../io/scratch";
+import { firstWhere } from "../../io/sorted";
+import { type Piece, readSource } from "../../io/source";
+import { type Line, RecordCursor } from "./record";
+
+const LINES_PER_PAGE = 1024;
+
+/** Lines that were found in one revision of the document. */
+export interface Page {
+  readonly revision: number;
+  /** The number of its first hit, and the matched lines before that. */
+  readonly first: number;
+  readonly matchedBefore: number;
+  readonly lastOffset: number;
+  readonly records: Piece;
+}
+
+/** Any number of hits in flat memory: the records go to scratch space, and a table of pages stays. */
+export class HitStore {
+  readonly pages: Page[] = [];
+  total = 0;
+  matchedLines = 0;
+  private readonly scratch = new Scratch();
+  private readonly filling = new GrowingBytes();
+  private unflushed = { total: 0, matched: 0, lastOffset: 0 };
+  private loaded?: { page: Page; lines: Line[] };
+
+  /** The record counts only after the next `flush`, which must come before `revision` changes. */
+  add(record: RecordCursor, revision: number): void {
+    this.filling.append(record.bytes.subarray(record.at, record.end));
+    this.unflushed.lastOffset = record.offset;
+    if (!record.context) this.unflushed.matched++;
+    if (++this.unflushed.total === LINES_PER_PAGE) this.flush(revision);
+  }
+
+  flush(revision: number): void {
+    const { total, matched, lastOffset } = this.unflushed;
+    if (total === 0) return;
+    const bytes = this.filling.bytes.subarray(0, this.filling.length);
+    this.filling.length = 0;
+    this.unflushed = { total: 0, matched: 0, lastOffset: 0 };
+    const records = this.scratch.append(bytes);
+    this.pages.push({
+      revision,
+      first: this.total,
+      matchedBefore: this.matchedLines,
+      lastOffset,
+      records,
+    });
+    this.total += total;
+    this.matchedLines += matched;
+  }
+
+  /** Drops the pages from this index on. */
+  truncate(pageCount: number): void {
+    const [dropped] = this.pages.splice(pageCount);
+    if (dropped) [this.total, this.matchedLines] = [dropped.first, dropped.matchedBefore];
+  }
+
+  /** The index of the page that holds a hit. */
+  pageOf(hit: number): number {
+    return firstWhere(this.pages.length, (i) => this.pages[i].first > hit) - 1;
+  }
+
+  read(page: Page): readonly Line[] {
+    if (this.loaded?.page === page) return this.loaded.lines;
+    const records = new RecordCursor(Buffer.allocUnsafe(page.records.length));
+    readSource(page.records.source, records.bytes, page.records.start);
+    const lines: Line[] = [];
+    while (records.next()) lines.push(records.read());
+    this.loaded = { page, lines };
+    return lines;
+  }
+
+  close(): void {
+    this.truncate(0);
+    this.scratch.close();
+  }
+}

@@ -1,0 +1,86 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+
+const root = join(__dirname, "..");
+const dist = join(root, "dist");
+const KERNELS = "server/scan/assembly";
+
+/** Each is a file of its own in dist/, so that a start which does not need it does not parse it. */
+const LATE_LIBRARIES = ["iconv-lite", "chardet", "file-type"];
+
+const PROGRAMS = {
+  chunkls: "clients/cli/main.ts",
+  client: "clients/node/index.ts",
+  server: "server/main.ts",
+  worker: "server/worker.ts",
+};
+
+const common: BuildOptions = {
+  absWorkingDir: root,
+  outdir: dist,
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  mainFields: ["module", "main"],
+  logLevel: "warning",
+};
+
+const lateLibraries: Plugin = {
+  name: "late-libraries",
+  setup(bundler) {
+    bundler.onResolve({ filter: new RegExp(`^(${LATE_LIBRARIES.join("|")})$`) }, ({ path }) => ({
+      path: `./${path}.js`,
+      external: true,
+    }));
+  },
+};
+
+function compileKernels(source: string): void {
+  const options = "-O3 --runtime stub --enable simd --noAssert --use abort=".split(" ");
+  const output = join(dist, `${basename(source, ".ts")}.wasm`);
+  // The compiler is WebAssembly itself, and optimising it takes longer than its one run.
+  node(
+    "--liftoff-only",
+    "node_modules/assemblyscript/bin/asc.js",
+    source,
+    "-o",
+    output,
+    ...options,
+  );
+}
+
+function declareTypes(): void {
+  const options = "--ignoreConfig --declaration --emitDeclarationOnly --noCheck --module preserve";
+  const paths = ["--rootDir", ".", "--outDir", join(dist, "types"), PROGRAMS.client];
+  node("node_modules/typescript/bin/tsc", ...options.split(" "), ...paths);
+}
+
+function node(...args: string[]): void {
+  execFileSync(process.execPath, args, { cwd: root, stdio: "inherit" });
+}
+
+async function main(): Promise<void> {
+  rmSync(dist, { recursive: true, force: true });
+  mkdirSync(dist);
+  await Promise.all([
+    build({
+      ...common,
+      entryPoints: PROGRAMS,
+      plugins: [lateLibraries],
+      supported: { "dynamic-import": false },
+    }),
+    build({
+      ...common,
+      entryPoints: Object.fromEntries(LATE_LIBRARIES.map((name) => [name, name])),
+      minify: true,
+    }),
+  ]);
+  for (const name of readdirSync(join(root, KERNELS))) compileKernels(`${KERNELS}/${name}`);
+  declareTypes();
+  // The bundles are CommonJS wherever they are copied. Written last, it also marks a whole build.
+  writeFileSync(join(dist, "package.json"), '{ "type": "commonjs" }\n');
+}
+
+void main();

@@ -1,0 +1,3 @@
+import { serve } from "./rpc/server";
+
+serve(process.stdin, process.stdout);

@@ -1,0 +1,4 @@
+import type { Workspace } from "../session/workspace";
+import type { Router } from "./router";
+
+export function routeDiff(_router: Router, _workspace: Workspace): void {}

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 
@@ -12,6 +12,8 @@ const LATE_LIBRARIES = ["iconv-lite", "chardet", "file-type"];
 
 const PROGRAMS = {
   chunkls: "clients/cli/main.ts",
+  program: "clients/cli/program.ts",
+  mcp: "clients/mcp/main.ts",
   client: "clients/node/index.ts",
   server: "server/main.ts",
   worker: "server/worker.ts",
@@ -67,7 +69,9 @@ async function main(): Promise<void> {
   await Promise.all([
     build({
       ...common,
-      entryPoints: PROGRAMS,
+      entryPoints: Object.fromEntries(
+        Object.entries(PROGRAMS).filter(([, path]) => existsSync(join(root, path))),
+      ),
       plugins: [lateLibraries],
       supported: { "dynamic-import": false },
     }),

@@ -114,8 +114,10 @@ async function findBackward(
     const plan = { start: 0, end: content.characterEnd(before), backward: true };
     for await (const [output, stretch] of scanning(lines, job, plan, work)) {
       const wanted = output.count - (nth - count) + 1;
-      if (wanted === output.count) return { match: output.last, count: nth };
-      if (wanted >= 1) return { match: (await job.run({ ...stretch, wanted })).last, count: nth };
+      if (wanted >= 1) {
+        const { last } = wanted === output.count ? output : await job.run({ ...stretch, wanted });
+        return { match: last, count: nth };
+      }
       count += output.count;
     }
     return { count };

@@ -122,7 +122,7 @@ export class Client {
       signal?.addEventListener("abort", cancel);
       return await reply;
     } catch (error) {
-      throw toChunkError(error, method);
+      throw Object.assign(toChunkError(error, method), { cause: error });
     } finally {
       signal?.removeEventListener("abort", cancel);
       for (const subscription of subscriptions) subscription.dispose();

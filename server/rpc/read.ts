@@ -1,4 +1,10 @@
+import * as protocol from "../../protocol/read";
+import { read } from "../session/read/read";
+import { stats } from "../session/read/stats";
 import type { Workspace } from "../session/workspace";
 import type { Router } from "./router";
 
-export function routeRead(_router: Router, _workspace: Workspace): void {}
+export function routeRead(router: Router, workspace: Workspace): void {
+  router.handle(protocol.read, (params, work) => read(workspace, params, work));
+  router.handle(protocol.stats, (params, work) => stats(workspace, params, work));
+}

@@ -1,1 +1,3 @@
-export const tasks = [];
+import { censusTask } from "./census";
+
+export const tasks = [censusTask];

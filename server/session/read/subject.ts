@@ -1,0 +1,92 @@
+import type { ParamsOf } from "../../../protocol/declare";
+import { ChunkError } from "../../../protocol/errors";
+import type { stats } from "../../../protocol/read";
+import type { Document } from "../../document/document";
+import { LineIndex } from "../../document/line-index";
+import { absolutePath } from "../../io/paths";
+import type { Work } from "../../io/work";
+import { Content } from "../../scan/content";
+import { detectFormat } from "../../text/detect";
+import type { Workspace } from "../workspace";
+
+/** What `read` and `stats` look at: a document as it is now, in the request's encoding. */
+export interface Subject {
+  readonly path: string;
+  readonly content: Content;
+  readonly lines: LineIndex;
+  readonly version: number;
+}
+
+type Source = ParamsOf<typeof stats> & { base64?: boolean };
+
+/** For a document's index, the last one that a request needed in another encoding. */
+const recoded = new WeakMap<LineIndex, LineIndex>();
+
+/** Runs `look` as a scan, within the request's turn. */
+export function withSubject<T>(
+  workspace: Workspace,
+  source: Source,
+  work: Work,
+  look: (subject: Subject, work: Work) => Promise<T>,
+): Promise<T> {
+  return inTurn(workspace, source, work, (document, path) =>
+    document.scans.run(work, (work) => look(subjectOf(document, path, source), work)),
+  );
+}
+
+/** As `withSubject`, but the scan only starts in the turn, so that the session can page and edit. */
+export async function scanSubject<T>(
+  workspace: Workspace,
+  source: Source,
+  work: Work,
+  scan: (subject: Subject, work: Work) => Promise<T>,
+): Promise<T> {
+  if (source.session === undefined) return withSubject(workspace, source, work, scan);
+  const { scanning } = await inTurn(workspace, source, work, (document, path) => {
+    const scanning = document.scans.run(work, (work) =>
+      scan(subjectOf(document, path, source), work),
+    );
+    scanning.catch(() => {});
+    return { scanning };
+  });
+  return scanning;
+}
+
+async function inTurn<T>(
+  workspace: Workspace,
+  { path, session, encoding, base64 }: Source,
+  work: Work,
+  run: (document: Document, path: string) => Promise<T> | T,
+): Promise<T> {
+  if (session !== undefined && path === undefined)
+    return workspace.use(session, "read", ({ document, path }) => run(document, path));
+  if (session !== undefined || path === undefined)
+    throw new ChunkError("INVALID_PARAMS", "Invalid params: give either path or session.");
+
+  const borrow = (chosen?: string) =>
+    workspace.borrow(path, chosen, work, (document) => run(document, absolutePath(path)));
+  try {
+    // A session that opens meanwhile shares the document, and must not inherit this encoding.
+    return await borrow();
+  } catch (error) {
+    const wayOut = encoding ?? (base64 ? "utf-8" : undefined);
+    if (wayOut && error instanceof ChunkError && error.code === "UNSUPPORTED_ENCODING")
+      return borrow(wayOut);
+    throw error;
+  }
+}
+
+function subjectOf(document: Document, path: string, { encoding }: Source): Subject {
+  const lines = encoding === undefined ? document.lines : indexIn(document, encoding);
+  return { path, content: lines.content, lines, version: document.revision };
+}
+
+function indexIn({ engine, file, lines }: Document, encoding: string): LineIndex {
+  const samples = file?.samples.map(({ bytes }) => bytes) ?? [Buffer.alloc(0)];
+  const format = detectFormat(samples, encoding);
+  const known = [lines, recoded.get(lines)].find((index) => index?.content.format.equals(format));
+  if (known) return known;
+  const index = new LineIndex(engine, new Content(lines.content.snapshot, format));
+  recoded.set(lines, index);
+  return index;
+}

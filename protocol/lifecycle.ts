@@ -17,6 +17,8 @@ export const settings = z.object({
   blockSize: z.optional(positive.check(z.gte(8), z.lte(2 ** 22))),
   /** The most that a scanning thread takes on at a time. Default 32 MiB. */
   rangeSize: z.optional(positive.check(z.gte(8), z.lte(2 ** 28))),
+  /** False keeps no journal of unsaved edits, and leaves those of other servers alone. */
+  journal: flag,
   /** False runs the regular expression on all text, with no literal prefilter. */
   prefilter: flag,
 });

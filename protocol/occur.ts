@@ -17,6 +17,9 @@ export interface Hit {
   context?: true;
   /** The line is longer than `text`, which is the part around its first match. */
   clipped?: true;
+  /** With `clipped`: the offsets of the whole line, with its line end. */
+  lineStart?: number;
+  lineEnd?: number;
   /** The line ends in CRLF. */
   crlf?: true;
   /** The file was truncated or replaced since, so the hit leads nowhere. */

@@ -23,7 +23,10 @@ export const layout = {
 export const open = request("open", {
   path: filePath,
   ...layout,
+  /** Refuses edits. They are refused anyway if the file is not writable, unless `editable` is set. */
   readOnly: flag,
+  /** Allows edits to a file that is not writable, for a `save` to another path. */
+  editable: flag,
   /** A missing file opens empty, and `save` creates it. */
   create: flag,
 }).returns<

@@ -21,6 +21,7 @@ export class Engine {
       workers: Math.min(4, availableParallelism()),
       blockSize: 256 * KiB,
       rangeSize: 32 * MiB,
+      journal: true,
       prefilter: true,
       ...settings,
     };

@@ -4,12 +4,17 @@ import { ChunkError } from "../../protocol/errors";
 import type { PositionEncoding } from "../../protocol/lifecycle";
 import { limitError } from "../../protocol/limits";
 import type { View } from "../../protocol/view";
+import type { ByteEdit, Document } from "../document/document";
 import type { Step } from "../document/history";
+import { OffsetMap } from "../document/offset-map";
 import type { Work } from "../io/work";
 import { indexAt } from "../text/positions";
 import { EditSequence, smallestEdits, type TextEdit } from "../text/text-edits";
 import { reveal } from "./navigate";
 import { GREATEST_WINDOW, type Session } from "./session";
+
+/** Each edit splits the piece table, so more than this many become one piece. */
+const MOST_SEPARATE_EDITS = 256;
 
 type EditParams = ParamsOf<typeof chunkEdit>;
 
@@ -33,7 +38,8 @@ export function editChunk(session: Session, params: EditParams, work: Work): Pro
     0,
   );
   if (shown.window.end - shown.window.start + growth > GREATEST_WINDOW) throw tooLarge();
-  document.edit(byteEdits);
+  if (byteEdits.length > MOST_SEPARATE_EDITS) editAsOne(document, byteEdits);
+  else document.edit(byteEdits);
   session.typedRevision = document.revision;
   return session.view(work);
 }
@@ -48,6 +54,21 @@ export function travel(session: Session, take: () => Step | undefined, work: Wor
   const stays = start < window.start && step.map.touches(window);
   const place = stays ? session.currentWindow.start : start;
   return reveal(session, { start: place, end: place }, work);
+}
+
+/** Copies the bytes between the edits as they are. Offsets still map through each edit. */
+function editAsOne(document: Document, edits: readonly ByteEdit[]): void {
+  const [{ start }, { end }] = [edits[0], edits[edits.length - 1]];
+  const old = document.content.snapshot.read(start, end);
+  const parts = edits.flatMap((edit, i) => [
+    edit.bytes,
+    old.subarray(edit.end - start, (edits[i + 1]?.start ?? end) - start),
+  ]);
+  const piece = document.scratch.append(Buffer.concat(parts));
+  const map = OffsetMap.of(
+    edits.map((edit) => ({ ...edit, insert: [{ ...piece, length: edit.bytes.length }] })),
+  );
+  document.change([{ start, end, insert: [piece] }], map);
 }
 
 function textEdits(

@@ -121,18 +121,20 @@ export class Workspace {
   }
 
   /** As `use` for reading, on a file that needs no session. A file that is open has its edits. */
-  async borrow<T>(
+  async borrow<Started, T = Started>(
     path: string,
     encoding: string | undefined,
     work: Work,
-    run: (document: Document) => Promise<T> | T,
+    inTurn: (document: Document) => Promise<Started> | Started,
+    afterTurn = (started: Started) => started as unknown as Promise<T> | T,
   ): Promise<T> {
     const shared = await this.inOrder(() => this.acquire(absolutePath(path), { encoding }, work));
     try {
-      return await shared.turns.take(0, "read", () => {
+      const started = await shared.turns.take(0, "read", () => {
         shared.document.refresh();
-        return run(shared.document);
+        return inTurn(shared.document);
       });
+      return await afterTurn(started);
     } finally {
       this.release(shared);
     }

@@ -14,6 +14,9 @@ type Gap = readonly [aStart: number, aEnd: number, bStart: number, bEnd: number]
 /** Comparisons that one diff may spend before it settles for a coarser answer. */
 const LINE_BUDGET = 20_000_000;
 const CHARACTER_BUDGET = 2_000_000;
+const FEW_LINES = 8;
+/** How many lines ahead the partner of a changed line is sought. */
+const PAIRING_REACH = 64;
 
 /**
  * The smallest edits, in order and apart, that turn `before` into `after`. What lies between them
@@ -29,13 +32,7 @@ export function smallestEdits(before: string, after: string): TextEdit[] {
     const typed = after.slice(bStarts[bStart], bStarts[bEnd]);
     for (const edit of characterEdits(old, typed)) edits.push(shifted(edit, aStarts[aStart]));
   };
-  for (const gap of lineGaps(a, b)) {
-    const [aStart, aEnd, bStart, bEnd] = gap;
-    if (aEnd - aStart !== bEnd - bStart) refine(gap);
-    else
-      for (let i = 0; i < aEnd - aStart; i++)
-        refine([aStart + i, aStart + i + 1, bStart + i, bStart + i + 1]);
-  }
+  for (const gap of lineGaps(a, b)) for (const part of splitGap(gap, a, b)) refine(part);
   return edits;
 }
 
@@ -99,14 +96,39 @@ function lineGaps(a: string[], b: string[]): Gap[] {
   return gapsBetween(lines, a.length, b.length);
 }
 
-function characterEdits(before: string, after: string): TextEdit[] {
-  const shorter = Math.min(before.length, after.length);
+/** A few changed lines are compared together. Of many, each is paired with the one most like it. */
+function* splitGap(gap: Gap, a: string[], b: string[]): Generator<Gap> {
+  let [i, aEnd, j, bEnd] = gap;
+  const isFew = aEnd - i !== bEnd - j && Math.max(aEnd - i, bEnd - j) <= FEW_LINES;
+  while (!isFew && i < aEnd && j < bEnd) {
+    const surplus = aEnd - i - (bEnd - j);
+    const likeness = Array.from(
+      { length: Math.min(Math.abs(surplus), PAIRING_REACH) + 1 },
+      (_, k) => (surplus > 0 ? commonEnds(a[i + k], b[j]) : commonEnds(a[i], b[j + k])),
+    ).map(([head, tail]) => head + tail);
+    const skipped = likeness.indexOf(Math.max(...likeness));
+    const [aLine, bLine] = surplus > 0 ? [i + skipped, j] : [i, j + skipped];
+    if (skipped > 0) yield [i, aLine, j, bLine];
+    [i, j] = [aLine + 1, bLine + 1];
+    yield [aLine, i, bLine, j];
+  }
+  yield [i, aEnd, j, bEnd];
+}
+
+/** The lengths of the start and the end that two texts share, in whole characters. */
+function commonEnds(a: string, b: string): [head: number, tail: number] {
+  const shorter = Math.min(a.length, b.length);
   let head = 0;
-  while (head < shorter && before[head] === after[head]) head++;
-  if (isLeadSurrogate(before.charCodeAt(head - 1))) head--;
+  while (head < shorter && a[head] === b[head]) head++;
+  if (isLeadSurrogate(a.charCodeAt(head - 1))) head--;
   let tail = 0;
-  while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
-  if (isTrailSurrogate(before.charCodeAt(before.length - tail))) tail--;
+  while (tail < shorter - head && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail++;
+  if (isTrailSurrogate(a.charCodeAt(a.length - tail))) tail--;
+  return [head, tail];
+}
+
+function characterEdits(before: string, after: string): TextEdit[] {
+  const [head, tail] = commonEnds(before, after);
   const [old, typed] = [before, after].map((text) => text.slice(head, text.length - tail));
   if (old === typed) return [];
   const whole = [{ start: head, end: head + old.length, text: typed }];

@@ -9,15 +9,21 @@ import {
   ResponseError,
 } from "vscode-jsonrpc/node";
 import type {
+  Hit,
+  Hunk,
   Notifications,
   ParamsOf,
   PartOf,
   PositionEncoding,
+  Query,
   Requests,
   ResultOf,
   Settings,
 } from "../../protocol";
 import { ChunkError, type ErrorCode, INVALID_PARAMS } from "../../protocol/errors";
+import { type LineChunk, type LineChunkOptions, lineChunks } from "./lines";
+import { type HitOptions, hits, hunks, type IterationOptions } from "./results";
+import type { Source } from "./source";
 
 export type Method = keyof Requests;
 export type Params<M extends Method> = ParamsOf<Requests[M]>;
@@ -127,6 +133,21 @@ export class Client {
       signal?.removeEventListener("abort", cancel);
       for (const subscription of subscriptions) subscription.dispose();
     }
+  }
+
+  /** A file's lines, in chunks. Reads at most a megabyte ahead of the caller. */
+  lineChunks(source: Source, options?: LineChunkOptions): AsyncGenerator<LineChunk, void> {
+    return lineChunks(this, source, options);
+  }
+
+  /** The matching lines, as they are found. Those that the caller has yet to take wait on disk. */
+  hits(source: Source, query: Query, options?: HitOptions): AsyncGenerator<Hit, void> {
+    return hits(this, source, query, options);
+  }
+
+  /** Where two files differ, as it is found. */
+  hunks(a: Source, b: Source, options?: IterationOptions): AsyncGenerator<Hunk, void> {
+    return hunks(this, a, b, options);
   }
 
   /** Listens to one notification. Returns the function that stops listening. */

@@ -3,3 +3,6 @@ export { ChunkError } from "../../protocol/errors";
 export { drawEscapes, ESCAPE_BASE } from "../../protocol/escapes";
 export { LIMITS } from "../../protocol/limits";
 export * from "./client";
+export type { LineChunk, LineChunkOptions } from "./lines";
+export type { HitOptions, IterationOptions } from "./results";
+export type { Source } from "./source";

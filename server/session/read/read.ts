@@ -1,19 +1,19 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { ChunkError } from "../../../protocol/errors";
-import { MiB } from "../../../protocol/limits";
 import type { ReadResult } from "../../../protocol/read";
 import type { ByteRange } from "../../io/source";
 import { checkCancelled, stage, type Work } from "../../io/work";
 import type { Content } from "../../scan/content";
 import type { Workspace } from "../workspace";
 import { binaryType, UNKNOWN_TYPE } from "./binary";
+import { quoteRange, quoteText, SLICE } from "./quote";
 import { linesOf, type ReadParams, selectorFor } from "./selection";
 import { type Subject, withSubject } from "./subject";
 
-/** Other requests get a turn after this much. Being a multiple of 3, it needs no base64 padding. */
-const SLICE = 1.5 * MiB;
+/** A result with its content in parts, as the inside of a JSON string. */
+export type QuotedRead = Omit<ReadResult, "content"> & { quoted: Buffer[] };
 
-export function read(workspace: Workspace, params: ReadParams, work: Work): Promise<ReadResult> {
+export function read(workspace: Workspace, params: ReadParams, work: Work): Promise<QuotedRead> {
   const select = selectorFor(params);
   if (params.base64 && params.lineNumbers) {
     throw new ChunkError(
@@ -30,9 +30,9 @@ export function read(workspace: Workspace, params: ReadParams, work: Work): Prom
     const numbered = params.lineNumbers ? await linesOf(subject, selection, finding) : undefined;
     const { start, end } = selection;
     const { size } = content;
-    const render = params.base64 ? asBase64 : asText(numbered?.startLine);
+    const render = params.base64 ? asBase64 : numbered ? asNumbered(numbered.startLine) : asText;
     return {
-      content: await joinSlices(content, selection, render, stage(work, 0.5, 1)),
+      quoted: await inSlices(content, selection, render, stage(work, 0.5, 1)),
       ...numbered,
       ...selection,
       fileSize: size,
@@ -53,38 +53,45 @@ async function refuseBinary({ path, content }: Subject): Promise<void> {
   throw new ChunkError("BINARY", message, { type });
 }
 
-/** Renders the start of a range, about a slice of it, and tells where that part ends. */
-type Render = (content: Content, rest: ByteRange) => [text: string, end: number];
+/** Quotes the first slice of a range, and tells where that ends. */
+type Render = (content: Content, rest: ByteRange) => [quoted: Buffer, end: number];
 
-async function joinSlices(content: Content, range: ByteRange, render: Render, work: Work) {
-  let joined = "";
+/** Other requests get a turn between slices. */
+async function inSlices(content: Content, range: ByteRange, render: Render, work: Work) {
+  const parts: Buffer[] = [];
   for (let start = range.start; start < range.end; ) {
     if (start > range.start) await nextTurn();
     checkCancelled(work);
-    const [text, end] = render(content, { start, end: range.end });
-    joined += text;
+    const [quoted, end] = render(content, { start, end: range.end });
+    parts.push(quoted);
     start = end;
     work.progress((end - range.start) / (range.end - range.start));
   }
-  return joined;
+  return parts;
 }
 
 const asBase64: Render = (content, { start, end }) => {
   const cut = Math.min(end, start + SLICE);
-  return [content.bytes.read(start, cut).toString("base64"), cut];
+  return [Buffer.from(content.bytes.read(start, cut).toString("base64"), "latin1"), cut];
 };
 
-/** Numbers the lines, if the number of the first is given. */
-function asText(firstLine?: number): Render {
+const asText: Render = (content, rest) => {
+  const cut = sliceEnd(content, rest);
+  return [quoteRange(content, rest.start, cut), cut];
+};
+
+function asNumbered(firstLine: number): Render {
   let line = firstLine;
   let atLineStart = true;
-  return (content, { start, end }) => {
-    const cut = end - start > SLICE ? content.characterStart(start + SLICE) : end;
-    const { text } = content.decode(start, cut);
-    if (line === undefined || text === "") return [text, cut];
-    const label = () => `${(line as number)++}: `;
-    const first = atLineStart ? label() : "";
+  return (content, rest) => {
+    const cut = sliceEnd(content, rest);
+    const { text } = content.decode(rest.start, cut);
+    const first = atLineStart && text !== "" ? `${line++}: ` : "";
     atLineStart = text.endsWith("\n");
-    return [first + text.replace(/\n(?!$)/g, () => `\n${label()}`), cut];
+    return [quoteText(first + text.replace(/\n(?!$)/g, () => `\n${line++}: `)), cut];
   };
+}
+
+function sliceEnd(content: Content, { start, end }: ByteRange): number {
+  return end - start > SLICE ? content.characterStart(start + SLICE) : end;
 }

@@ -30,11 +30,26 @@ export interface AlignedViews {
 
 const diffId = positive;
 
+const comparison = z.enum(["bytes", "text"]);
+export type Comparison = z.infer<typeof comparison>;
+
 /**
  * Compares two sessions by lines, unsaved edits included. All hunks are counted and kept until
- * `diff/close` or the end of either session; the first `limit` (1,000) are returned and streamed.
+ * `diff/close` or the end of either session; the first `limit` (1,000) are returned. Parts stream
+ * those same hunks as they are found, then totals alone; the first part comes at once, and the
+ * other requests work from then on.
  */
-export const diff = request("diff", { a: session, b: session, limit: z.optional(natural) }).returns<
+export const diff = request("diff", {
+  a: session,
+  b: session,
+  limit: z.optional(natural),
+  /**
+   * `text` compares what is shown, so encodings, BOMs and kinds of line end make no difference.
+   * `bytes` compares as `patch` does, with lines that end at the byte LF. By default the bytes of
+   * each line decide if both files have one encoding, and the text if not.
+   */
+  compare: z.optional(comparison),
+}).returns<
   { diff: number; total: number; hunks: Hunk[]; complete: boolean },
   { diff: number; total: number; from: number; hunks: Hunk[] }
 >();

@@ -1,1 +1,5 @@
-export const tasks = [];
+import { alignTask } from "./align";
+import { copyTask } from "./copy";
+import { skipTask } from "./skip";
+
+export const tasks = [skipTask, alignTask, copyTask];

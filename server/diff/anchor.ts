@@ -1,0 +1,170 @@
+import { Lines } from "./lines";
+import type { Matcher } from "./matcher";
+import { both, type Pair, type Place, SIDES, type SideName } from "./pair";
+import type { Side } from "./side";
+
+/** All lines of this many windows are remembered, and at n times that distance one line in n. */
+const DENSE_WINDOWS = 4;
+/** At that rate the table fills up only after billions of lines. */
+const SLOTS_PER_WINDOW_LINE = 512;
+const SCATTER = 0x2c1b3c6d;
+
+/** Where two files that have lost each other can be taken up again. */
+export interface Anchor {
+  /** Places that correspond; the files' ends if no others do. */
+  readonly places: Pair<Place>;
+  /** Lines before them were seen on both sides. */
+  readonly sharesLines: boolean;
+}
+
+interface Candidate {
+  readonly places: Pair<Place>;
+  votes: number;
+}
+
+/**
+ * Reads on through both files at the same pace, and looks up each line among a sample of the other
+ * file's. So it finds about the nearest anchor, at a cost that follows the distance to it.
+ */
+export class AnchorSearch {
+  private readonly lines: Pair<Lines>;
+  private readonly seen: Sightings;
+
+  constructor(
+    sides: Pair<Side>,
+    private readonly matcher: Matcher,
+  ) {
+    this.lines = both((side) => new Lines(sides[side], matcher.size));
+    this.seen = new Sightings(SLOTS_PER_WINDOW_LINE * matcher.size);
+  }
+
+  /** `holds` is asked once a window at most, and tells whether the files go on alike from there. */
+  find(from: Pair<Place>, ends: Pair<number>, holds: (places: Pair<Place>) => boolean): Anchor {
+    const at = { ...from };
+    const runKeys = { a: 0, b: 0 };
+    let sharesLines = false;
+    this.seen.clear();
+    for (let round = 1; at.a.offset < ends.a || at.b.offset < ends.b; round++) {
+      const rate = Math.min(1, DENSE_WINDOWS / round);
+      const candidates = new Map<number, Candidate>();
+      for (const side of SIDES) {
+        const lines = this.lines[side];
+        const hashes = lines.read(at[side], ends[side]);
+        runKeys[side] = this.sight(side, hashes, runKeys[side], rate, candidates);
+        at[side] = lines.place(hashes.length);
+      }
+      if (candidates.size === 0) continue;
+      const { places } = [...candidates.values()].reduce((best, next) =>
+        next.votes > best.votes ? next : best,
+      );
+      if (holds(places)) return { places, sharesLines: sharesLines || candidates.size > 1 };
+      sharesLines = true;
+    }
+    return { places: at, sharesLines };
+  }
+
+  /**
+   * A line has two keys: its hash, and one for the long run that it ends, which tells places apart
+   * where all lines are common. Gives the last line's run key.
+   */
+  private sight(
+    side: SideName,
+    hashes: Int32Array,
+    lastRunKey: number,
+    rate: number,
+    candidates: Map<number, Candidate>,
+  ): number {
+    const { seen } = this;
+    const lines = this.lines[side];
+    const threshold = Math.ceil(rate * 2 ** 30);
+    // A hash is shifted out of the key after a long run.
+    const shift = 32 / this.matcher.longRun;
+    let runKey = lastRunKey;
+    for (let i = 0; i < hashes.length; i++) {
+      runKey = ((runKey << shift) + hashes[i]) | 0;
+      for (let kind = 0; kind < 2; kind++) {
+        const key = Math.imul(kind === 0 ? hashes[i] : ~runKey, SCATTER);
+        const slot = seen.slotFor(key);
+        if (seen.isFree(slot)) {
+          if (key >>> 2 < threshold) seen.add(slot, key, side, lines.place(i));
+          continue;
+        }
+        const other = seen.takeOther(slot, side);
+        if (other)
+          vote(
+            candidates,
+            both((name) => (name === side ? lines.place(i) : other)),
+          );
+      }
+    }
+    return runKey;
+  }
+}
+
+/** Candidates that put the files at the same distance in lines are one. */
+function vote(candidates: Map<number, Candidate>, places: Pair<Place>): void {
+  const distance = places.a.line - places.b.line;
+  const candidate = candidates.get(distance);
+  if (candidate) candidate.votes++;
+  else candidates.set(distance, { places, votes: 1 });
+}
+
+const SEEN_IN = { a: 1, b: 2, both: 3 };
+
+/** Where each key was first seen: an open-addressed table of fixed size. */
+class Sightings {
+  private count = 0;
+  private readonly keys: Int32Array;
+  /** For each slot, one of `SEEN_IN`, or 0. */
+  private readonly states: Uint8Array;
+  private readonly entries: Int32Array;
+  // These three go by entry, so that a short search touches little memory.
+  private readonly slots: Int32Array;
+  private readonly offsets: Float64Array;
+  private readonly lines: Float64Array;
+
+  /** `size` is a power of two. */
+  constructor(size: number) {
+    this.keys = new Int32Array(size);
+    this.states = new Uint8Array(size);
+    this.entries = new Int32Array(size);
+    this.slots = new Int32Array(size / 2);
+    this.offsets = new Float64Array(size / 2);
+    this.lines = new Float64Array(size / 2);
+  }
+
+  clear(): void {
+    while (this.count > 0) this.states[this.slots[--this.count]] = 0;
+  }
+
+  slotFor(key: number): number {
+    const { keys, states } = this;
+    const last = keys.length - 1;
+    let slot = (key ^ (key >>> 13)) & last;
+    while (states[slot] !== 0 && keys[slot] !== key) slot = (slot + 1) & last;
+    return slot;
+  }
+
+  isFree(slot: number): boolean {
+    return this.states[slot] === 0;
+  }
+
+  add(slot: number, key: number, side: SideName, { offset, line }: Place): void {
+    if (this.count === this.slots.length) return;
+    const entry = this.count++;
+    this.keys[slot] = key;
+    this.states[slot] = SEEN_IN[side];
+    this.entries[slot] = entry;
+    this.slots[entry] = slot;
+    this.offsets[entry] = offset;
+    this.lines[entry] = line;
+  }
+
+  /** Where the other side has this key. It is given only once, so common lines soon fall silent. */
+  takeOther(slot: number, side: SideName): Place | undefined {
+    if (this.states[slot] !== (side === "a" ? SEEN_IN.b : SEEN_IN.a)) return undefined;
+    this.states[slot] = SEEN_IN.both;
+    const entry = this.entries[slot];
+    return { offset: this.offsets[entry], line: this.lines[entry] };
+  }
+}

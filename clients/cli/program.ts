@@ -1,11 +1,18 @@
 import { Command, CommanderError } from "commander";
 import { description, name, version } from "../../package.json";
 import { registerDiff } from "./diff";
+import { registerInstall } from "./install/command";
 import { registerMcp } from "./mcp";
 import { registerRead } from "./read";
+import { registerReplace } from "./replace";
+import { registerRpc } from "./rpc";
+import { registerSearch } from "./search/command";
+import { registerSplit } from "./split";
+import { registerStart } from "./start";
 import { registerStats } from "./stats";
 import { EXIT, exitOnError } from "./support/exit";
 import { examples } from "./support/options";
+import { registerView } from "./view";
 
 const program = new Command(name)
   .description(description)
@@ -23,7 +30,19 @@ const program = new Command(name)
     }),
   );
 
-for (const register of [registerRead, registerDiff, registerStats, registerMcp]) {
+for (const register of [
+  registerView,
+  registerRead,
+  registerSearch,
+  registerReplace,
+  registerDiff,
+  registerSplit,
+  registerStats,
+  registerRpc,
+  registerMcp,
+  registerInstall,
+  registerStart,
+]) {
   register(program);
 }
 

@@ -1,7 +1,11 @@
+import { once } from "node:events";
+import { setTimeout } from "node:timers/promises";
 import { type Client, type ConnectOptions, connect, type Progress } from "../../node/client";
 import { clearProgress, progressBar } from "./progress";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** How long stopped work may take to end. It never does if it waits for a stalled pipe. */
+const GRACE_MS = 1000;
 
 /** What a command works with. */
 export interface Connection {
@@ -16,10 +20,10 @@ export interface Connection {
  * Starts a server, runs `work` and ends the server. Ctrl-C aborts `signal` and, once `work` has
  * cleaned up, ends the process by that signal. A second Ctrl-C ends it at once.
  */
-export async function withServer<Result>(
-  work: (connection: Connection) => Promise<Result>,
+export async function withServer(
+  work: (connection: Connection) => Promise<void>,
   options: ConnectOptions = {},
-): Promise<Result> {
+): Promise<void> {
   const controller = new AbortController();
   const { signal } = controller;
   const stopListening = () => {
@@ -34,7 +38,8 @@ export async function withServer<Result>(
   for (const name of STOP_SIGNALS) process.on(name, stop);
   try {
     const watch = (title: string) => ({ signal, onProgress: progressBar(title) });
-    return await work({ client, signal, watch });
+    const givenUp = once(signal, "abort").then(() => setTimeout(GRACE_MS));
+    await Promise.race([work({ client, signal, watch }), givenUp]);
   } finally {
     await client.close();
     clearProgress();

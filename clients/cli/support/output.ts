@@ -40,3 +40,8 @@ export function toBytes(text: string): Buffer {
   }
   return bytes.subarray(0, length);
 }
+
+/** `1 file`, `2 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

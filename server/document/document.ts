@@ -13,11 +13,14 @@ import { LineIndex } from "./line-index";
 import { OffsetMap, type Side } from "./offset-map";
 import { Scans } from "./scans";
 import type { Spill } from "./spill";
+import { Stash } from "./stash";
 
 /** Typed text stays in memory up to this much, and goes to a scratch file after that. */
 const EDITS_IN_MEMORY = 8 * MiB;
 /** The index waits this long after a change, so that the reply to it is not slowed. */
 const INDEX_DELAY_MS = 25;
+
+type ReloadReason = "truncated" | "replaced" | "reverted";
 
 export type DocumentEvent =
   /** An edit, an undo or a redo. */
@@ -25,7 +28,7 @@ export type DocumentEvent =
   /** Another program added bytes from `start` on. */
   | { type: "appended"; start: number }
   /** The file was read anew. */
-  | { type: "reloaded"; reason: "truncated" | "replaced" | "reverted" }
+  | { type: "reloaded"; reason: ReloadReason }
   /** The file changed or went, and the document keeps what it has. */
   | { type: "diverged"; reason: "truncated" | "replaced" | "deleted" }
   /** The same bytes are read in another encoding. */
@@ -55,12 +58,16 @@ export class Document {
   conflict?: "bytesKept" | "bytesLost";
   /** The path names no file any more. */
   deleted = false;
+  /** A save broke off with the file half written. Until it is finished, every request gets this. */
+  damage?: Error;
 
   private history = new History();
   /** For each revision since the last reload, the map to the next. */
   private maps: OffsetMap[] = [];
   private savedRevision = 0;
   private spills: Spill[] = [];
+  private ownStash?: Stash;
+  private isExclusive = false;
   private readonly listeners = new Set<(event: DocumentEvent) => void>();
   /** The size and time of the rewritten file, as `salvage` last saw it. */
   private salvagedFrom?: string;
@@ -92,6 +99,19 @@ export class Document {
   /** The mode for a new file with some of these bytes: as private as this one. */
   get copyMode(): number {
     return (Number(this.file?.stats.mode ?? 0o666) & 0o666) | 0o600;
+  }
+
+  /** Knows the document's spills and holds its journal, until the next save, reload or close. */
+  get stash(): Stash {
+    this.ownStash ??= Stash.create(Stash.keyOf(this.file, this.path));
+    return this.ownStash;
+  }
+
+  /** The spill that holds all of the content and nothing else, if there is one. */
+  get soleSpill(): Spill | undefined {
+    const { pieces, size } = this.content.snapshot;
+    if (pieces.length !== 1) return undefined;
+    return this.spills.find((spill) => spill.source === pieces[0].source && spill.size === size);
   }
 
   /** Returns the function that stops listening. */
@@ -142,6 +162,16 @@ export class Document {
     this.spills.push(spill);
   }
 
+  /** Makes the edits of an earlier server the only undo step of an unmodified document. */
+  restore(changes: readonly Change[], stash: Stash, spills: readonly Spill[]): void {
+    this.scans.stop();
+    this.dropStash();
+    this.history = new History();
+    [this.ownStash, this.spills] = [stash, [...spills]];
+    this.change(changes);
+    if (!this.modified) this.dropStash();
+  }
+
   undo(): Step | undefined {
     const step = this.history.undo();
     if (step) this.apply(step);
@@ -158,6 +188,11 @@ export class Document {
   revert(): void {
     const edits = this.conflict || this.deleted ? undefined : this.mapsSince(this.savedRevision);
     this.reload("reverted", edits?.map((map) => map.invert()).reverse());
+  }
+
+  /** Takes over `file` in place of the document's own, and drops all edits and their history. */
+  reread(file: DiskFile): void {
+    this.load(file, "replaced");
   }
 
   setEncoding(encoding: string): void {
@@ -204,7 +239,8 @@ export class Document {
 
   /** The part of `refresh` that stays with the open file, even if its path names another now. */
   refreshContent(): void {
-    const { file } = this;
+    const { file, damage } = this;
+    if (damage) throw damage;
     if (!file) return;
     const oldSize = file.size;
     const change = file.checkContent();
@@ -219,9 +255,11 @@ export class Document {
   async exclusively<T>(overwrite: () => Promise<T>): Promise<T> {
     await this.scans.finishOrStop();
     this.indexing.abort();
+    this.isExclusive = true;
     try {
       return await overwrite();
     } finally {
+      this.isExclusive = false;
       this.buildIndex();
     }
   }
@@ -235,6 +273,11 @@ export class Document {
     this.setIndex(this.lines.keeping(size, this.fileContent(format)));
     this.emit({ type: "saved" });
     if (this.size > size) this.emit({ type: "appended", start: size });
+  }
+
+  /** For the server's end: removes the journal and the spills, and nothing else. */
+  removeStash(): void {
+    this.ownStash?.remove();
   }
 
   close(): void {
@@ -306,13 +349,20 @@ export class Document {
     if (!copy) this.conflict = "bytesLost";
     file.source.id = newSourceId();
     const salvaged = new Snapshot(pieces, this.engine.cache);
-    if (salvaged.size !== snapshot.size) this.forgetOffsets();
+    if (salvaged.size !== snapshot.size) {
+      this.forgetOffsets();
+      this.history = new History();
+      this.history.forgetSaved();
+    }
     this.setIndex(new LineIndex(this.engine, new Content(salvaged, format)));
   }
 
   /** `wayBack` maps the current offsets to the file's, if that is known. */
-  private reload(reason: "truncated" | "replaced" | "reverted", wayBack?: OffsetMap[]): void {
-    const file = statOrNothing(this.path) ? DiskFile.open(this.path) : undefined;
+  private reload(reason: ReloadReason, wayBack?: OffsetMap[]): void {
+    this.load(statOrNothing(this.path) ? DiskFile.open(this.path) : undefined, reason, wayBack);
+  }
+
+  private load(file: DiskFile | undefined, reason: ReloadReason, wayBack?: OffsetMap[]): void {
     let format: TextFormat;
     try {
       format = detectFormat(samplesOf(file), this.chosenEncoding);
@@ -343,12 +393,18 @@ export class Document {
   private switchTo(file: DiskFile | undefined): void {
     this.scans.stop();
     this.indexing.abort();
+    this.dropStash();
     this.file?.close();
-    for (const spill of this.spills.splice(0)) spill.remove();
     this.file = file;
     this.path = file?.path ?? this.path;
-    this.conflict = this.salvagedFrom = undefined;
+    this.conflict = this.salvagedFrom = this.damage = undefined;
     this.deleted = false;
+  }
+
+  private dropStash(): void {
+    this.removeStash();
+    for (const spill of this.spills.splice(0)) spill.remove();
+    this.ownStash = undefined;
   }
 
   private mapsSince(revision: number): OffsetMap[] | undefined {
@@ -372,6 +428,7 @@ export class Document {
   private buildIndex(): void {
     this.indexing.abort();
     const { lines } = this;
+    if (this.isExclusive || this.damage) return;
     if (lines.complete || this.size > this.engine.settings.indexLimit) return;
     this.indexing = new AbortController();
     const { signal } = this.indexing;

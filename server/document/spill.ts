@@ -1,34 +1,60 @@
-import { closeSync, fdatasync, openSync, rmSync, write } from "node:fs";
+import { closeSync, constants, fstatSync, ftruncateSync, openSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { promisify } from "node:util";
 import { MiB } from "../../protocol/limits";
+import { closeFile } from "../io/disk-file";
 import { type FileSource, fileSource, type Piece } from "../io/source";
 import { stateFolder } from "../io/state-folder";
 import { explain } from "../io/system-error";
+import { attempt, syncData, writeAt } from "./disk";
+import type { Stash } from "./stash";
 
-/** Syncing this often lets the disk work while the scan does, and leaves little for the save. */
-const SYNC_EVERY = 64 * MiB;
+/** Syncing this often lets the disk work while the file is written, and leaves little for the end. */
+const SYNC_EVERY = 32 * MiB;
 
-/** A file that takes the result of a large replace, and then is one of the document's sources. */
+/** A temporary file with a name: the result of a large replace, or the copy that a save makes. */
 export class Spill {
   readonly source: FileSource;
-  size = 0;
+  size: number;
   private syncedSize = 0;
   private syncing?: Promise<void>;
   private syncFailure?: unknown;
 
-  private constructor(readonly path: string) {
-    this.source = fileSource(openSync(path, "wx+", 0o600), path);
+  private constructor(
+    readonly path: string,
+    fd: number,
+    private readonly stash: Stash,
+  ) {
+    this.source = fileSource(fd, path);
+    this.size = fstatSync(fd).size;
   }
 
-  /** Beside the file where that is allowed, so that saving can be a rename. */
-  static beside(realPath: string): Spill {
-    const name = `.${basename(realPath).slice(0, 48)}.chunkls-${crypto.randomUUID().slice(0, 8)}`;
+  /** In the folder of `realPath`, so that it can be renamed to that. */
+  static beside(realPath: string, stash: Stash, mode = 0o600): Spill {
+    const path = hiddenBeside(realPath, `chunkls-${crypto.randomUUID().slice(0, 8)}`);
+    stash.note(path);
     try {
-      return new Spill(join(dirname(realPath), name));
-    } catch {
-      return new Spill(join(stateFolder("spill"), name));
+      return new Spill(path, openSync(path, "wx+", mode), stash);
+    } catch (error) {
+      stash.removeSpill(path);
+      throw error;
     }
+  }
+
+  /** Beside the file where that is allowed, and else in the state folder. */
+  static near(realPath: string, stash: Stash): Spill {
+    try {
+      return (
+        attempt(() => Spill.beside(realPath, stash)) ??
+        Spill.beside(join(stateFolder("spill"), basename(realPath)), stash)
+      );
+    } catch (error) {
+      throw explain(error, `make a temporary file beside ${realPath} or in the state folder`);
+    }
+  }
+
+  /** One that an earlier server wrote. */
+  static reopen(path: string, stash: Stash): Spill {
+    return new Spill(path, openSync(path, constants.O_RDWR | (constants.O_NOFOLLOW ?? 0)), stash);
   }
 
   get piece(): Piece {
@@ -37,39 +63,43 @@ export class Spill {
 
   /** One call at a time. */
   async append(bytes: Uint8Array): Promise<void> {
-    try {
-      for (let done = 0; done < bytes.length; ) {
-        const { bytesWritten } = await promisify(write)(
-          this.source.fd,
-          bytes,
-          done,
-          bytes.length - done,
-          this.size,
-        );
-        done += bytesWritten;
-        this.size += bytesWritten;
-      }
-    } catch (error) {
-      throw explain(error, `write the replaced text to ${this.path}`);
-    }
+    await writeAt(this.source.fd, bytes, this.size).catch((error) => this.fail(error));
+    this.size += bytes.length;
     if (!this.syncing && this.size - this.syncedSize >= SYNC_EVERY) this.startSync();
   }
 
-  /** Waits for the sync under way. A failure is reported only once by the system, so it is here. */
-  async settle(): Promise<void> {
-    await this.syncing;
-    if (this.syncFailure)
-      throw explain(this.syncFailure, `write the replaced text to ${this.path}`);
+  /** Appends zeros that take no room. */
+  appendHole(length: number): void {
+    this.size += length;
+    ftruncateSync(this.source.fd, this.size);
   }
 
-  remove(): void {
+  /** Puts all of it on disk. The system reports a failed sync only once, so it is kept for this. */
+  async settle(): Promise<void> {
+    await this.idle();
+    if (this.syncedSize < this.size) this.startSync();
+    await this.idle();
+    if (this.syncFailure) this.fail(this.syncFailure);
+  }
+
+  async idle(): Promise<void> {
+    await this.syncing;
+  }
+
+  /** Leaves the file where it is. */
+  close(): void {
     closeSync(this.source.fd);
-    rmSync(this.path, { force: true });
+  }
+
+  /** Also after it was renamed, which leaves the file of the new name alone. */
+  remove(): void {
+    this.stash.removeSpill(this.path);
+    closeFile(this.source.fd);
   }
 
   private startSync(): void {
     this.syncedSize = this.size;
-    this.syncing = promisify(fdatasync)(this.source.fd)
+    this.syncing = syncData(this.source.fd)
       .catch((error) => {
         this.syncFailure = error;
       })
@@ -77,4 +107,13 @@ export class Spill {
         this.syncing = undefined;
       });
   }
+
+  private fail(error: unknown): never {
+    throw explain(error, `write a temporary file in ${dirname(this.path)}`);
+  }
+}
+
+/** The name is cut so that it stays within the 255 bytes that file systems allow. */
+export function hiddenBeside(realPath: string, ending: string): string {
+  return join(dirname(realPath), `.${basename(realPath).slice(0, 48).toWellFormed()}.${ending}`);
 }

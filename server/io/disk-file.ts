@@ -1,6 +1,7 @@
 import {
   accessSync,
   type BigIntStats,
+  close,
   closeSync,
   constants,
   fstatSync,
@@ -9,7 +10,7 @@ import {
   statSync,
 } from "node:fs";
 import { ChunkError } from "../../protocol/errors";
-import { KiB } from "../../protocol/limits";
+import { KiB, MiB } from "../../protocol/limits";
 import { type FileSource, fileSource, newSourceId, type Piece, readUpTo } from "./source";
 import { explain, systemCode } from "./system-error";
 
@@ -38,6 +39,8 @@ export type DiskChange =
   /** Its path names another file or none. Its old bytes can still be read. */
   | "displaced"
   | "deleted";
+
+type ContentChange = Exclude<DiskChange, "displaced" | "deleted">;
 
 /** A regular file that is open for reading, as it was last seen. */
 export class DiskFile {
@@ -115,30 +118,55 @@ export class DiskFile {
    * Looks at the open file itself. An append is taken in: `size` and `samples` then include it.
    * After any other change they stay as they were.
    */
-  checkContent(): "appended" | "truncated" | "rewritten" | undefined {
+  checkContent(): ContentChange | undefined {
     const checkedAt = Date.now();
-    const [old, now] = [this.stats, this.settledStats()];
-    if (now.size < old.size) return "truncated";
-    const stamped = now.mtimeNs !== old.mtimeNs;
-    const stampMayHide = this.checkedAt - Number(old.mtimeMs) < TIMESTAMP_STEP_MS;
-    if (now.size === old.size && !stamped && now.ctimeNs === old.ctimeNs && !stampMayHide) {
-      return undefined;
+    const { change, seen } = this.compare();
+    if (seen) {
+      // The samples cannot vouch for every cached block.
+      this.source.id = newSourceId();
+      [this.stats, this.samples, this.checkedAt] = [seen.stats, seen.samples, checkedAt];
     }
-    // New samples first: a rewrite between the two steps must not become the new baseline unseen.
-    const grew = now.size > old.size;
-    const samples = grew ? takeSamples(this.source.fd, Number(now.size)) : this.samples;
-    if (!this.samplesStand()) return "rewritten";
-    if (!grew && stamped && !this.content) return "rewritten";
-    // The samples cannot vouch for every cached block.
-    this.source.id = newSourceId();
-    [this.stats, this.samples, this.checkedAt] = [now, samples, checkedAt];
-    if (!grew) return undefined;
-    this.grewAt = checkedAt;
-    return "appended";
+    if (change === "appended") this.grewAt = checkedAt;
+    return change;
+  }
+
+  /** As `checkContent`, but takes nothing in. */
+  peek(): ContentChange | undefined {
+    return this.compare().change;
+  }
+
+  /** Whether it has its old size and samples, whatever its time stamp says. */
+  looksUnmoved(): boolean {
+    return fstatSync(this.source.fd).size === this.size && this.samplesStand();
+  }
+
+  /** Takes in a new time stamp that this server caused. */
+  restamp(): void {
+    const stats = fstatSync(this.source.fd, { bigint: true });
+    if (stats.size === this.stats.size) this.stats = stats;
+  }
+
+  /** What `samples` would be if the file ended at `size`. */
+  samplesUpTo(size: number): Sample[] {
+    return size === this.size ? this.samples : takeSamples(this.source.fd, size);
   }
 
   close(): void {
-    closeSync(this.source.fd);
+    closeFile(this.source.fd);
+  }
+
+  /** `seen` is the new state to compare with, if the old bytes stand. */
+  private compare(): { change?: ContentChange; seen?: Pick<DiskFile, "stats" | "samples"> } {
+    const [old, stats] = [this.stats, this.settledStats()];
+    if (stats.size < old.size) return { change: "truncated" };
+    const grew = stats.size > old.size;
+    const stamped = stats.mtimeNs !== old.mtimeNs;
+    const stampMayHide = this.checkedAt - Number(old.mtimeMs) < TIMESTAMP_STEP_MS;
+    if (!grew && !stamped && stats.ctimeNs === old.ctimeNs && !stampMayHide) return {};
+    // New samples first: a rewrite between the two steps must not become the new baseline unseen.
+    const samples = this.samplesUpTo(Number(stats.size));
+    if (!this.samplesStand() || (!grew && stamped && !this.content)) return { change: "rewritten" };
+    return { change: grew ? "appended" : undefined, seen: { stats, samples } };
   }
 
   /** An append stamps the file a moment before it grows, and must not pass for a rewrite. */
@@ -169,6 +197,18 @@ export class DiskFile {
       throw notAFile(this.path, "made up by the system as it is read");
     }
   }
+}
+
+/** The last close of a large file that has no name frees its blocks, which must not hold up a reply. */
+export function closeFile(fd: number): void {
+  const { nlink, size } = fstatSync(fd);
+  if (nlink === 0 && size > 16 * MiB) close(fd, () => {});
+  else closeSync(fd);
+}
+
+/** Whether something found beside `file` is the user's or its owner's, and so may act on it. */
+export function isTrusted({ uid }: BigIntStats, file: BigIntStats | undefined): boolean {
+  return !process.geteuid || Number(uid) === process.geteuid() || uid === file?.uid;
 }
 
 export function statOrNothing(path: string): BigIntStats | undefined {

@@ -130,7 +130,7 @@ class SpilledStep {
     this.whole = limit === undefined && end - start > size / 2;
     this.start = this.whole ? 0 : start;
     this.map = OffsetMap.builder(document.scratch);
-    this.spill = Spill.beside(document.file?.realPath ?? document.path);
+    this.spill = Spill.near(document.file?.realPath ?? document.path, document.stash);
     this.rewriter = new Rewriter(snapshot, this.start, this.spill, work);
   }
 
@@ -150,7 +150,8 @@ class SpilledStep {
   }
 
   async abandon(): Promise<void> {
-    await Promise.allSettled([this.rewriter.idle(), this.spill.settle()]);
+    await this.rewriter.idle().catch(() => {});
+    await this.spill.idle();
     this.spill.remove();
   }
 }

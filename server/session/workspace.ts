@@ -71,21 +71,20 @@ export class Workspace {
       first.catch(() => this.end(session, shared));
       return { session: first, shared };
     });
-    return { ...(await session), recoverable: shared.keeper.recoverable || undefined };
+    const view = await session;
+    const { recoverable, warning } = shared.keeper;
+    return { ...view, message: warning ?? view.message, recoverable: recoverable || undefined };
   }
 
   close(id: number, discard: boolean): Promise<void> {
     return this.inTurn(id, "write", (session, shared) => {
       const isLast =
         [...this.sessions.values()].filter((other) => other.shared === shared).length === 1;
-      if (isLast && shared.document.modified) {
-        if (!discard) {
-          throw new ChunkError(
-            "MODIFIED",
-            `${session.path} has unsaved edits. Save them, or close with discard.`,
-          );
-        }
-        shared.keeper.discard();
+      if (isLast && shared.document.modified && !discard) {
+        throw new ChunkError(
+          "MODIFIED",
+          `${session.path} has unsaved edits. Save them, or close with discard.`,
+        );
       }
       this.end(session, shared);
     });
@@ -168,11 +167,11 @@ export class Workspace {
   ): Promise<OpenDocument> {
     let shared = this.documentAt(path);
     if (!shared) {
-      await finishInterruptedSave(path, work);
+      const warning = await finishInterruptedSave(path, work);
       const file = create && !statOrNothing(path) ? undefined : DiskFile.open(path);
       try {
         const document = new Document(this.engine, path, file, encoding);
-        shared = { document, turns: new Turns(), keeper: new Keeper(document), users: 0 };
+        shared = { document, turns: new Turns(), keeper: new Keeper(document, warning), users: 0 };
       } catch (error) {
         file?.close();
         throw error;

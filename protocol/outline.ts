@@ -6,7 +6,7 @@ export interface ChunkSummary {
   index: number;
   start: number;
   end: number;
-  /** The first characters of the chunk's text. */
+  /** The first characters of the chunk's text; in JSON mode, without wrapping and indentation. */
   preview: string;
   /** JSON mode: as `Chunk.path`. */
   path?: string;
@@ -21,7 +21,13 @@ export const chunkList = request("chunk/list", {
   limit: z.optional(positive),
   /** Characters. Default 80. */
   previewLength: z.optional(natural),
-}).returns<{ chunks: ChunkSummary[]; count: number }>();
+}).returns<{
+  chunks: ChunkSummary[];
+  /** As `Chunk.count`. */
+  count: number;
+  /** The `from` of the next page, if there is one. Indices can have gaps: see `Chunk.index`. */
+  next?: number;
+}>();
 
 /** Writes each chunk to a file of its own, in names that sort in order. Never overwrites. */
 export const split = request("split", { session, directory: filePath }).returns<{

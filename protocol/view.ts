@@ -39,7 +39,7 @@ export interface Chunk {
   text: string;
   start: number;
   end: number;
-  /** From 0. */
+  /** From 0. A chunk that spans several batches, as a long JSON value does, leaves a gap. */
   index: number;
   count: number;
   batchSize: number;

@@ -1,13 +1,15 @@
 import type { chunkConfigure, chunkGoto, chunkNext } from "../../protocol/chunk";
 import type { ParamsOf } from "../../protocol/declare";
 import { ChunkError } from "../../protocol/errors";
-import { checkLimit, limitError } from "../../protocol/limits";
+import { limitError } from "../../protocol/limits";
 import type { View } from "../../protocol/view";
 import type { ByteRange } from "../io/source";
 import type { Work } from "../io/work";
-import type { Layout } from "./modes/mode";
-import { type Destination, GREATEST_LOOK_AHEAD, GREATEST_WINDOW, type Session } from "./session";
+import { cutAlike, GREATEST_WINDOW, layoutWith } from "./layout";
+import type { Destination, Session } from "./session";
 import type { Tiling } from "./tiling";
+
+export { layoutWith };
 
 type Target = ParamsOf<typeof chunkGoto>;
 
@@ -58,44 +60,22 @@ export async function configure(
   work: Work,
 ): Promise<View> {
   const { document, layout: old } = session;
-  const cursor = params.position ? session.offsetOf(params.position) : session.currentWindow.start;
+  const cursor = params.position ? session.offsetOf(params.position) : session.place;
   const layout = layoutWith(old, params);
   const oldFormat = document.content.format;
   if (params.encoding !== undefined) document.setEncoding(params.encoding);
-  if (layout === old && document.content.format === oldFormat) return session.view(work, cursor);
+  const stays = cutAlike(layout, old) && document.content.format === oldFormat;
   session.layout = layout;
   try {
-    return await session.move(work, async (tiling) => ({
-      ...(await place(tiling, cursor)),
+    return await session.move(work, async (tiling, window) => ({
+      ...(stays ? { window } : await place(tiling, cursor)),
       cursor,
+      isPlace: true,
     }));
   } catch (error) {
     session.layout = old;
     throw error;
   }
-}
-
-/** `layout` itself if nothing changes. Throws `LIMIT`. */
-export function layoutWith(layout: Layout, changes: Partial<Layout>): Layout {
-  const { mode = layout.mode, batchSize = layout.batchSize } = changes;
-  const { delimiter = layout.delimiter, lookAhead = layout.lookAhead } = changes;
-  const greatest = batchSize + Math.max(0, (lookAhead ?? 0) - GREATEST_LOOK_AHEAD);
-  checkLimit(
-    "chunk",
-    greatest,
-    `A chunk of ${greatest} bytes`,
-    "Choose a smaller batch size or look-ahead.",
-  );
-  checkLimit(
-    "pattern",
-    Buffer.byteLength(delimiter ?? ""),
-    "The delimiter",
-    "Choose a shorter one.",
-  );
-  const next: Layout = { mode, batchSize, delimiter, lookAhead };
-  return Object.entries(next).every(([key, value]) => layout[key as keyof Layout] === value)
-    ? layout
-    : next;
 }
 
 async function offsetOf(

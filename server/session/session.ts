@@ -1,26 +1,25 @@
 import { ChunkError } from "../../protocol/errors";
 import type { PositionEncoding } from "../../protocol/lifecycle";
-import { LIMITS, MiB } from "../../protocol/limits";
 import type { FileInfo, Position, Range, View } from "../../protocol/view";
 import type { Document } from "../document/document";
 import type { ByteRange } from "../io/source";
 import type { Work } from "../io/work";
 import { indexAt, positionAt, rangeAt } from "../text/positions";
+import { GREATEST_WINDOW, type Layout, lookAheadOf } from "./layout";
 import { presenterFor } from "./modes";
-import type { Layout } from "./modes/mode";
+import { UnfitMode } from "./modes/mode";
 import { type Shown, ShownChunks } from "./shown";
 import { Tiling } from "./tiling";
 
-/** The default look-ahead is the batch size, so that no chunk is empty, but at most this. */
-export const GREATEST_LOOK_AHEAD = MiB;
-/** A chunk of the greatest batch size may still reach to the end of its last line. */
-export const GREATEST_WINDOW = LIMITS.chunk + GREATEST_LOOK_AHEAD;
+export { GREATEST_WINDOW };
 
 /** Where a request takes a session. */
 export interface Destination {
   readonly window: ByteRange;
   /** An offset. */
   readonly cursor?: number;
+  /** `cursor` becomes the session's place, for as long as the window stays. */
+  readonly isPlace?: boolean;
   /** `window` becomes the tiling's anchor, or the tiling returns to the plain grid. */
   readonly tiling?: "anchored" | "grid";
 }
@@ -41,6 +40,7 @@ export class Session {
 
   private window: ByteRange = { start: 0, end: 0 };
   private anchor?: ByteRange;
+  private keptPlace?: number;
   /** What the document was when `window` and `anchor` were set. */
   private seen: { revision: number; size: number; layout: Layout; encoding: string };
   private readonly openedDocumentPath: string;
@@ -115,13 +115,14 @@ export class Session {
     try {
       return await this.tryMove(work, choose);
     } catch (error) {
-      if (
-        !(error instanceof ChunkError && error.code === "INVALID_JSON") ||
-        this.layout.mode === "text"
-      )
-        throw error;
-      this.layout = { ...this.layout, mode: "text" };
-      return { ...(await this.tryMove(work, choose)), message: error.message };
+      if (!(error instanceof UnfitMode)) throw error;
+      const { layout } = this;
+      this.layout = { ...layout, mode: "text" };
+      const view = await this.tryMove(work, choose).catch((failure) => {
+        this.layout = layout;
+        throw failure;
+      });
+      return { ...view, message: `${error.finding}. It is shown as text.` };
     }
   }
 
@@ -129,7 +130,7 @@ export class Session {
   grid(work: Work): Tiling {
     const { document, layout } = this;
     const { content } = document;
-    const lookAhead = layout.lookAhead ?? Math.min(layout.batchSize - 1, GREATEST_LOOK_AHEAD);
+    const lookAhead = lookAheadOf(layout);
     return new Tiling(
       presenterFor({ document, content, layout, lookAhead, work }),
       content.size,
@@ -146,6 +147,12 @@ export class Session {
     };
   }
 
+  /** What a change of layout keeps in view: the window's start, or what the last change kept. */
+  get place(): number {
+    const { document, keptPlace, window, seen } = this;
+    return document.mapOffset(keptPlace ?? window.start, seen.revision, "before");
+  }
+
   /** The document's offset of an offset, or of a position in the chunk that was shown last. */
   offsetOf(place: number | Position): number {
     if (typeof place === "number") return place;
@@ -157,12 +164,9 @@ export class Session {
   /** Where bytes stand in the chunk that was shown last. */
   rangeOf({ start, end }: ByteRange): Range {
     const { rendering } = this.shown.latest as Shown;
-    return rangeAt(
-      rendering.text,
-      rendering.indexAt(start),
-      rendering.indexAt(end),
-      this.positionEncoding,
-    );
+    const from = rendering.indexAt(start);
+    const to = Math.max(from, rendering.endIndexAt?.(end) ?? rendering.indexAt(end));
+    return rangeAt(rendering.text, from, to, this.positionEncoding);
   }
 
   private async tryMove(work: Work, choose: Chooser): Promise<View> {
@@ -171,14 +175,19 @@ export class Session {
     const grid = this.grid(work);
     const { presenter, size, batchSize } = grid;
     const [current, anchor] = await this.settle(grid);
-    const { window, cursor, tiling } = await choose(
+    const { window, cursor, tiling, isPlace } = await choose(
       new Tiling(presenter, size, batchSize, anchor),
       current,
     );
-    const rendering = await presenter.render(window);
     const [index, count] = [await grid.indexOf(window), await grid.count()];
+    const began = performance.now();
+    const rendering = await presenter.render(window);
+    const renderMs = performance.now() - began;
 
-    if (window.start !== current.start || window.end !== current.end) this.movedInTurn = this.turn;
+    const moved = window.start !== current.start || window.end !== current.end;
+    if (moved) this.movedInTurn = this.turn;
+    if (isPlace) this.keptPlace = cursor;
+    else if (moved || state.revision !== this.seen.revision) this.keptPlace = undefined;
     this.window = window;
     this.anchor = tiling === undefined ? anchor : tiling === "anchored" ? window : undefined;
     this.seen = state;
@@ -186,6 +195,7 @@ export class Session {
       documentRevision: state.revision,
       window,
       rendering,
+      renderMs,
     });
     const { text, path } = rendering;
     const { start, end } = window;

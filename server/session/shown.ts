@@ -14,6 +14,8 @@ export interface Shown {
   readonly documentRevision: number;
   readonly window: ByteRange;
   readonly rendering: Rendering;
+  /** How long it took to read and render. */
+  readonly renderMs: number;
 }
 
 /** The chunks that a session showed last. */

@@ -1,13 +1,18 @@
+import { LIMITS } from "../../protocol/limits";
 import type { ByteRange } from "../io/source";
 import type { Presenter } from "./modes/mode";
 
 /** A cut between characters lies at most this far before the offset it is for. */
 const GREATEST_STEP_BACK = 8;
+/** A move by more chunks than this goes the rest of the way by index. */
+const MOST_STEPS = 32;
+const MOST_REMEMBERED = 1024;
 
 /**
  * Cuts a content into chunks with no gap and no overlap. The grid has a boundary near each multiple
  * of the batch size, so no chunk needs a scan to be found. A window that is off the grid, after an
  * edit or a placed jump, is the anchor: a tile of its own, whose neighbours reach to the grid.
+ * Where several multiples share a boundary, as inside a long JSON value, the last index names it.
  */
 export class Tiling {
   private readonly boundaries = new Map<number, number>();
@@ -19,9 +24,10 @@ export class Tiling {
     private readonly anchor?: ByteRange,
   ) {}
 
-  /** An empty content has one empty chunk. */
+  /** An empty content has one empty chunk. No long scan is made to see if the last index is used. */
   async count(): Promise<number> {
-    if (this.presenter.cutsAreCostly) return Math.max(1, Math.ceil(this.size / this.batchSize));
+    const most = Math.max(1, Math.ceil(this.size / this.batchSize));
+    if (this.presenter.isNear?.((most - 1) * this.batchSize) === false) return most;
     return (await this.indexAt(this.size)) + 1;
   }
 
@@ -31,6 +37,7 @@ export class Tiling {
     if (index * this.batchSize >= this.size) return this.size;
     const boundary =
       this.boundaries.get(index) ?? (await this.presenter.cut(index * this.batchSize));
+    if (this.boundaries.size === MOST_REMEMBERED) this.boundaries.clear();
     this.boundaries.set(index, boundary);
     return boundary;
   }
@@ -38,9 +45,16 @@ export class Tiling {
   /** The index of the grid's chunk that holds `offset`. The last one holds the content's end. */
   async indexAt(offset: number): Promise<number> {
     const inside = Math.min(offset, this.size - 1);
-    let index = Math.max(0, Math.floor((inside + GREATEST_STEP_BACK) / this.batchSize));
-    while (index > 0 && (await this.boundary(index)) > inside) index--;
-    return index;
+    const isPast = async (index: number) => index > 0 && (await this.boundary(index)) > inside;
+    let low = Math.max(0, Math.floor((inside + GREATEST_STEP_BACK) / this.batchSize));
+    let high = low + 1;
+    for (let step = 1; await isPast(low); step *= 2) [low, high] = [Math.max(0, low - step), low];
+    while (high - low > 1) {
+      const middle = Math.floor((low + high) / 2);
+      if (await isPast(middle)) high = middle;
+      else low = middle;
+    }
+    return low;
   }
 
   /** The index to show for a window: off the grid, that of the chunk which it mostly covers. */
@@ -61,7 +75,7 @@ export class Tiling {
     const { anchor } = this;
     if (!anchor) return this.gridTileAt(offset);
     // A neighbour takes in the next grid tile too, where it would be a sliver otherwise.
-    const half = Math.floor(this.batchSize / 2);
+    const half = Math.min(Math.floor(this.batchSize / 2), LIMITS.chunk - this.batchSize);
     if (offset < anchor.start) {
       const isOnGrid = await this.isBoundary(anchor.start);
       const { start } = await this.gridTileAt(anchor.start - 1 - (isOnGrid ? 0 : half));
@@ -76,19 +90,23 @@ export class Tiling {
   /** The tile `count` tiles after a window, or the last. Nothing if the window ends the content. */
   async after(window: ByteRange, count: number): Promise<ByteRange | undefined> {
     if (window.end === this.size) return undefined;
-    const next = await this.tileAt(window.end);
-    if (count === 1 || next.end === this.size) return next;
-    if (count === 2) return this.tileAt(next.end);
-    return this.tileAt(await this.boundary((await this.indexAt(next.end)) + count - 2));
+    let [tile, left] = [window, count];
+    for (; left > 0 && count - left < MOST_STEPS && tile.end < this.size; left--) {
+      tile = await this.tileAt(tile.end);
+    }
+    if (left === 0 || tile.end === this.size) return tile;
+    return this.tileAt(await this.boundary((await this.indexAt(tile.end)) + left - 1));
   }
 
   /** The tile `count` tiles before a window, or the first. Nothing if the window starts the content. */
   async before(window: ByteRange, count: number): Promise<ByteRange | undefined> {
     if (window.start === 0) return undefined;
-    const previous = await this.tileAt(window.start - 1);
-    if (count === 1 || previous.start === 0) return previous;
-    if (count === 2) return this.tileAt(previous.start - 1);
-    return this.tileAt(await this.boundary((await this.indexAt(previous.start - 1)) - count + 2));
+    let [tile, left] = [window, count];
+    for (; left > 0 && count - left < MOST_STEPS && tile.start > 0; left--) {
+      tile = await this.tileAt(tile.start - 1);
+    }
+    if (left === 0 || tile.start === 0) return tile;
+    return this.tileAt(await this.boundary((await this.indexAt(tile.start - 1)) - left + 1));
   }
 
   private async isBoundary(offset: number): Promise<boolean> {

@@ -1,18 +1,12 @@
-import type { Mode } from "../../../protocol/view";
+import { ChunkError } from "../../../protocol/errors";
+import type { ChunkSummary } from "../../../protocol/outline";
 import type { ByteEdit, Document } from "../../document/document";
 import type { ByteRange } from "../../io/source";
 import type { Work } from "../../io/work";
 import type { Content } from "../../scan/content";
 import type { MappedText } from "../../text/decode";
 import type { TextEdit } from "../../text/text-edits";
-
-/** How a session cuts and shows its document. */
-export interface Layout {
-  readonly mode: Mode;
-  readonly batchSize: number;
-  readonly delimiter?: string;
-  readonly lookAhead?: number;
-}
+import type { Layout } from "../layout";
 
 export interface ModeContext {
   readonly document: Document;
@@ -24,10 +18,7 @@ export interface ModeContext {
   readonly work: Work;
 }
 
-/**
- * One mode's way with one content, for the length of a request. An `INVALID_JSON` from any method
- * makes the session fall back to text, with the error's message.
- */
+/** One mode's way with one content, for the length of a request. Any method may throw `UnfitMode`. */
 export interface Presenter {
   /** The chunk boundary for a multiple of the batch size inside the content. It never falls as `offset` rises. */
   cut(offset: number): Promise<number>;
@@ -36,13 +27,30 @@ export interface Presenter {
   /** The last place at or before `offset` where a window can start or end at all. */
   snap(offset: number): Promise<number>;
   render(window: ByteRange): Promise<Rendering>;
-  /** A cut needs a scan from the start, so none is made just to count the chunks. */
-  readonly cutsAreCostly?: boolean;
+  /** The first `length` characters of what a window shows, without rendering all of it. */
+  summarize(window: ByteRange, length: number): Promise<Pick<ChunkSummary, "preview" | "path">>;
+  /** A window as a file of its own, where that is more than its bytes. */
+  bytesOf?(window: ByteRange): Promise<Uint8Array[]>;
+  /** Where cuts need a scan from the start: whether that has come close to `offset`. */
+  isNear?(offset: number): boolean;
 }
 
 /** A window as text. It holds its own bytes, so it stays valid when the document changes. */
 export interface Rendering extends MappedText {
   readonly path?: string;
+  /** As `indexAt` for the end of a range, where the mode puts something between two bytes. */
+  endIndexAt?(offset: number): number;
   /** What edits of the text, which is `edited` after them, do to the bytes. In order and apart. */
   toByteEdits(edits: readonly TextEdit[], edited: string): ByteEdit[];
+}
+
+/** The content cannot be shown in JSON mode. A session that meets this falls back to text. */
+export class UnfitMode extends ChunkError {
+  constructor(
+    /** A sentence without its full stop. */
+    readonly finding: string,
+    offset: number,
+  ) {
+    super("INVALID_JSON", `${finding}. Use text mode.`, { offset });
+  }
 }

@@ -1,1 +1,3 @@
-export const tasks = [];
+import { jsonTask } from "./json/scanner";
+
+export const tasks = [jsonTask];

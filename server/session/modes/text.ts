@@ -2,17 +2,40 @@ import { ChunkError } from "../../../protocol/errors";
 import type { ByteEdit } from "../../document/document";
 import type { ByteRange } from "../../io/source";
 import type { Content } from "../../scan/content";
+import { isLeadSurrogate } from "../../text/codec";
 import { encodeText } from "../../text/encode";
 import type { TextEdit } from "../../text/text-edits";
-import type { ModeContext, Presenter, Rendering } from "./mode";
+import type { Presenter, Rendering } from "./mode";
 
-export function textPresenter({ content, lookAhead }: ModeContext): Presenter {
+/** Where text is cut: as in `Presenter`. */
+export interface Cutter {
+  cut(offset: number): number;
+  cutBefore(offset: number): number;
+}
+
+export function textPresenter(content: Content, cutter: Cutter): Presenter {
   return {
-    cut: async (offset) => content.cut(offset, lookAhead),
-    cutBefore: async (offset) => content.cutBefore(offset, lookAhead),
+    cut: async (offset) => cutter.cut(offset),
+    cutBefore: async (offset) => cutter.cutBefore(offset),
     snap: async (offset) => content.characterStart(offset),
     render: async (window) => renderText(content, window),
+    summarize: async (window, length) => ({ preview: textPreview(content, window, length) }),
   };
+}
+
+/** The first `length` characters of a window. */
+export function textPreview(content: Content, { start, end }: ByteRange, length: number): string {
+  const longestCharacter = Math.max(4, 2 * content.format.codec.unit);
+  const enough = content.characterEnd(start + content.bomLength + longestCharacter * length);
+  return firstCharacters(content.decode(start, Math.min(end, enough)).text, length);
+}
+
+export function firstCharacters(text: string, length: number): string {
+  let end = 0;
+  for (let i = 0; i < length && end < text.length; i++) {
+    end += isLeadSurrogate(text.charCodeAt(end)) ? 2 : 1;
+  }
+  return text.slice(0, end);
 }
 
 export function renderText(content: Content, window: ByteRange): Rendering {

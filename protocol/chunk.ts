@@ -35,6 +35,8 @@ export const chunkGoto = request("chunk/goto", {
   edge: z.optional(z.enum(["start", "end"])),
   /** In the current chunk. */
   position: z.optional(position),
+  /** Offsets. The window becomes these bytes, whatever `place` says: a way back to an old chunk. */
+  range: z.optional(z.object({ start: natural, end: natural })),
   /**
    * `grid` (default): the chunk that holds the target. `start`: a chunk that starts with the
    * target's line. `center`: a chunk with the target in its middle.
@@ -53,7 +55,10 @@ export const chunkConfigure = request("chunk/configure", {
   tune: z.optional(tune),
   /** The greatest batch size that tuning picks. */
   maxBatchSize: z.optional(positive),
-  /** The place to keep, in the current chunk; it comes back as `cursor`. Default: its start. */
+  /**
+   * The place to keep, in the current chunk; it comes back as `cursor`. Default: the chunk's start,
+   * or the place that was kept last if the session has not moved since.
+   */
   position: z.optional(position),
 }).returns<View>();
 

@@ -9,11 +9,9 @@ import { cutAlike, GREATEST_WINDOW, layoutWith } from "./layout";
 import type { Destination, Session } from "./session";
 import type { Tiling } from "./tiling";
 
-export { layoutWith };
-
 type Target = ParamsOf<typeof chunkGoto>;
 
-const TARGETS = ["offset", "line", "index", "percent", "edge", "position"] as const;
+const TARGETS = ["offset", "line", "index", "percent", "edge", "position", "range"] as const;
 
 export function step(
   session: Session,
@@ -35,6 +33,7 @@ export async function goTo(session: Session, target: Target, work: Work): Promis
     );
   }
   return session.move(work, async (tiling) => {
+    if (target.range) return exactly(tiling, target.range);
     const cursor = await offsetOf(session, target, tiling, work);
     return { ...(await place(tiling, cursor, target.place)), cursor };
   });
@@ -124,12 +123,28 @@ async function place(
   return { window: { start, end }, tiling: "anchored" };
 }
 
+async function exactly(tiling: Tiling, range: ByteRange): Promise<Destination> {
+  const { presenter, size } = tiling;
+  if (range.start > range.end) {
+    const message = `The range starts at ${range.start}, which is after its end, at ${range.end}.`;
+    throw new ChunkError("INVALID_RANGE", message);
+  }
+  const snap = (offset: number) => presenter.snap(Math.min(size, offset));
+  const window = { start: await snap(range.start), end: await snap(range.end) };
+  const cursor = window.start;
+  if (window.start === window.end && presenter.needsContent) {
+    return { ...(await place(tiling, cursor)), cursor };
+  }
+  return { window: bounded(window, "Give a smaller range."), cursor, tiling: "anchored" };
+}
+
 function union(a: ByteRange, b: ByteRange): ByteRange {
   const window = { start: Math.min(a.start, b.start), end: Math.max(a.end, b.end) };
-  if (window.end - window.start <= GREATEST_WINDOW) return window;
-  throw limitError(
-    "chunk",
-    `A window of ${window.end - window.start} bytes`,
-    "Move instead of extending.",
-  );
+  return bounded(window, "Move instead of extending.");
+}
+
+function bounded(window: ByteRange, advice: string): ByteRange {
+  const length = window.end - window.start;
+  if (length > GREATEST_WINDOW) throw limitError("chunk", `A window of ${length} bytes`, advice);
+  return window;
 }

@@ -5,13 +5,15 @@ import type { Document } from "../document/document";
 import type { ByteRange } from "../io/source";
 import type { Work } from "../io/work";
 import { indexAt, positionAt, rangeAt } from "../text/positions";
-import { GREATEST_WINDOW, type Layout, lookAheadOf } from "./layout";
+import { type Layout, lookAheadOf } from "./layout";
 import { presenterFor } from "./modes";
 import { UnfitMode } from "./modes/mode";
 import { type Shown, ShownChunks } from "./shown";
 import { Tiling } from "./tiling";
+import { basisOf, mappedWindow, settle, type Viewport } from "./viewport";
 
-export { GREATEST_WINDOW };
+export { GREATEST_WINDOW } from "./layout";
+export { tailOf } from "./tiling";
 
 /** Where a request takes a session. */
 export interface Destination {
@@ -38,11 +40,8 @@ export class Session {
   /** The document's revision after the session's last typed edit: the user has that window. */
   typedRevision?: number;
 
-  private window: ByteRange = { start: 0, end: 0 };
-  private anchor?: ByteRange;
+  private viewport: Viewport;
   private keptPlace?: number;
-  /** What the document was when `window` and `anchor` were set. */
-  private seen: { revision: number; size: number; layout: Layout; encoding: string };
   private readonly openedDocumentPath: string;
   private cleanUps: Set<() => void> | undefined = new Set();
 
@@ -51,10 +50,10 @@ export class Session {
     readonly document: Document,
     private readonly openedPath: string,
     public layout: Layout,
-    private readonly openedReadOnly: boolean,
+    private readonly access: { readOnly?: boolean; editable?: boolean },
     readonly positionEncoding: PositionEncoding,
   ) {
-    this.seen = this.state();
+    this.viewport = { window: { start: 0, end: 0 }, basis: basisOf(document, layout) };
     this.openedDocumentPath = document.path;
   }
 
@@ -64,7 +63,8 @@ export class Session {
   }
 
   get readOnly(): boolean {
-    return this.openedReadOnly || this.document.file?.writable === false;
+    const { readOnly = false, editable } = this.access;
+    return readOnly || (!editable && this.document.file?.writable === false);
   }
 
   get file(): FileInfo {
@@ -99,7 +99,7 @@ export class Session {
 
   requireWritable(): void {
     if (!this.readOnly) return;
-    const [cause, advice] = this.openedReadOnly
+    const [cause, advice] = this.access.readOnly
       ? ["this session is read-only", "Open it again without readOnly"]
       : ["the file is read-only", "Change its permissions, or save it to another path first"];
     throw new ChunkError("READ_ONLY", `Cannot edit ${this.path}: ${cause}. ${advice}.`);
@@ -140,17 +140,13 @@ export class Session {
 
   /** The window in the document's offsets of now. It takes in what was inserted at its edges. */
   get currentWindow(): ByteRange {
-    const { document, window, seen } = this;
-    return {
-      start: document.mapOffset(window.start, seen.revision, "before"),
-      end: document.mapOffset(window.end, seen.revision, "after"),
-    };
+    return mappedWindow(this.viewport, this.document);
   }
 
   /** What a change of layout keeps in view: the window's start, or what the last change kept. */
   get place(): number {
-    const { document, keptPlace, window, seen } = this;
-    return document.mapOffset(keptPlace ?? window.start, seen.revision, "before");
+    const { window, basis } = this.viewport;
+    return this.document.mapOffset(this.keptPlace ?? window.start, basis.revision, "before");
   }
 
   /** The document's offset of an offset, or of a position in the chunk that was shown last. */
@@ -170,99 +166,41 @@ export class Session {
   }
 
   private async tryMove(work: Work, choose: Chooser): Promise<View> {
-    const state = this.state();
-    const { lines } = this.document;
+    const { document, layout } = this;
+    const { lines } = document;
+    const basis = basisOf(document, layout);
     const grid = this.grid(work);
-    const { presenter, size, batchSize } = grid;
-    const [current, anchor] = await this.settle(grid);
-    const { window, cursor, tiling, isPlace } = await choose(
-      new Tiling(presenter, size, batchSize, anchor),
-      current,
-    );
+    const current: Viewport = this.shown.latest
+      ? await settle(this.viewport, this, grid)
+      : { window: await grid.gridTileAt(0), basis };
+    const destination = await choose(grid.around(current.anchor), current.window);
+    const { window, cursor, tiling } = destination;
+    const { start, end } = window;
     const [index, count] = [await grid.indexOf(window), await grid.count()];
     const began = performance.now();
-    const rendering = await presenter.render(window);
+    const rendering = await grid.presenter.render(window);
     const renderMs = performance.now() - began;
 
-    const moved = window.start !== current.start || window.end !== current.end;
+    const moved = start !== current.window.start || end !== current.window.end;
     if (moved) this.movedInTurn = this.turn;
-    if (isPlace) this.keptPlace = cursor;
-    else if (moved || state.revision !== this.seen.revision) this.keptPlace = undefined;
-    this.window = window;
-    this.anchor = tiling === undefined ? anchor : tiling === "anchored" ? window : undefined;
-    this.seen = state;
-    const { revision } = this.shown.remember({
-      documentRevision: state.revision,
-      window,
-      rendering,
-      renderMs,
-    });
+    if (destination.isPlace) this.keptPlace = cursor;
+    else if (moved || basis.revision !== this.viewport.basis.revision) this.keptPlace = undefined;
+    const anchor = tiling === "anchored" ? window : tiling === "grid" ? undefined : current.anchor;
+    this.viewport = { window, anchor, basis };
+    const shown = { documentRevision: basis.revision, window, rendering, renderMs };
+    const { revision } = this.shown.remember(shown);
+
     const { text, path } = rendering;
-    const { start, end } = window;
-    const { mode } = state.layout;
+    const { mode, batchSize } = layout;
+    const firstLine = lines.lineAt(start);
     return {
       session: this.id,
       file: this.file,
-      chunk: {
-        text,
-        start,
-        end,
-        index,
-        count,
-        batchSize,
-        mode,
-        revision,
-        firstLine: lines.lineAt(start),
-        path,
-      },
+      chunk: { text, start, end, index, count, batchSize, mode, revision, firstLine, path },
       cursor:
         cursor === undefined
           ? undefined
           : positionAt(text, rendering.indexAt(cursor), this.positionEncoding),
     };
   }
-
-  /** The window and the anchor, brought up to date with the document and the layout. */
-  private async settle(grid: Tiling): Promise<[window: ByteRange, anchor?: ByteRange]> {
-    const { document, seen } = this;
-    const { presenter, size, batchSize } = grid;
-    const now = this.state();
-    if (!this.shown.latest) return [await grid.gridTileAt(0)];
-    if (Object.entries(now).every(([key, value]) => seen[key as keyof typeof seen] === value)) {
-      return [this.window, this.anchor];
-    }
-    const mapped = this.currentWindow;
-    const reloaded = document.reloadedSince(seen.revision);
-    const endMoved = this.window.end === seen.size && (reloaded || mapped.end < size);
-    if (endMoved && this.following) {
-      const grown = { start: await presenter.snap(mapped.start), end: size };
-      const window = !reloaded && size - grown.start <= 2 * batchSize ? grown : await tailOf(grid);
-      return [window, window];
-    }
-    const cutAnew = seen.layout.mode !== now.layout.mode || seen.encoding !== now.encoding;
-    const greatest = Math.min(
-      GREATEST_WINDOW,
-      4 * Math.max(batchSize, this.window.end - this.window.start),
-    );
-    const isOwnEdit = this.typedRevision === document.revision;
-    const isUnfit = mapped.end - mapped.start > greatest || mapped.end === mapped.start;
-    if (reloaded || cutAnew || (isUnfit && !isOwnEdit))
-      return [await grid.gridTileAt(mapped.start)];
-    // The last chunk was cut short by the end of the file, and now can be whole.
-    const end = endMoved
-      ? (await grid.gridTileAt(mapped.end - 1)).end
-      : await presenter.snap(mapped.end);
-    const window = { start: await presenter.snap(mapped.start), end };
-    return [window, window];
-  }
-
-  private state() {
-    const { revision, size, content } = this.document;
-    return { revision, size, layout: this.layout, encoding: content.format.codec.name };
-  }
-}
-
-/** A window of about one batch that ends with the content. */
-export async function tailOf({ presenter, size, batchSize }: Tiling): Promise<ByteRange> {
-  return { start: await presenter.cutBefore(Math.max(0, size - batchSize)), end: size };
 }

@@ -15,14 +15,18 @@ const MOST_REMEMBERED = 1024;
  * Where several multiples share a boundary, as inside a long JSON value, the last index names it.
  */
 export class Tiling {
-  private readonly boundaries = new Map<number, number>();
-
   constructor(
     readonly presenter: Presenter,
     readonly size: number,
     readonly batchSize: number,
     private readonly anchor?: ByteRange,
+    private readonly boundaries = new Map<number, number>(),
   ) {}
+
+  /** The same grid with another anchor. */
+  around(anchor: ByteRange | undefined): Tiling {
+    return new Tiling(this.presenter, this.size, this.batchSize, anchor, this.boundaries);
+  }
 
   /** An empty content has one empty chunk. No long scan is made to see if the last index is used. */
   async count(): Promise<number> {
@@ -112,4 +116,9 @@ export class Tiling {
   private async isBoundary(offset: number): Promise<boolean> {
     return offset === this.size || (await this.gridTileAt(offset)).start === offset;
   }
+}
+
+/** A window of about one batch that ends with the content. */
+export async function tailOf({ presenter, size, batchSize }: Tiling): Promise<ByteRange> {
+  return { start: await presenter.cutBefore(Math.max(0, size - batchSize)), end: size };
 }

@@ -10,8 +10,8 @@ import { absolutePath } from "../io/paths";
 import type { Work } from "../io/work";
 import type { Engine } from "../scan/engine";
 import { Announcer, type Notify } from "./announcer";
+import { layoutWith } from "./layout";
 import { defaultMode } from "./modes";
-import { layoutWith } from "./navigate";
 import { finishInterruptedSave, Keeper } from "./safekeeping";
 import { Session } from "./session";
 import { type Access, Turns } from "./turns";
@@ -53,7 +53,7 @@ export class Workspace {
         shared.document,
         path,
         { ...layout, mode },
-        params.readOnly ?? false,
+        params,
         this.positionEncoding,
       );
       const announcer = new Announcer(session, shared.turns, this.notify);

@@ -27,7 +27,7 @@ const LEAST_DEPTH = 32;
 const FIRST_SHALLOW_CUT = 40;
 const LAST_SHALLOW_CUT = 48;
 const FRAMES = 56;
-const FRAME = 16;
+const FRAME: usize = 16;
 
 const FINE = 0;
 const UNEXPECTED = 1;

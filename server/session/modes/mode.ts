@@ -33,6 +33,8 @@ export interface Presenter {
   bytesOf?(window: ByteRange): Promise<Uint8Array[]>;
   /** Where cuts need a scan from the start: whether that has come close to `offset`. */
   isNear?(offset: number): boolean;
+  /** An empty window cannot be shown. */
+  readonly needsContent?: boolean;
 }
 
 /** A window as text. It holds its own bytes, so it stays valid when the document changes. */

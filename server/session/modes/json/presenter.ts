@@ -49,6 +49,7 @@ export function jsonPresenter(context: ModeContext): Presenter {
   return {
     cut,
     cutBefore,
+    needsContent: true,
     snap: async (offset) => (offset >= size ? size : structure.lastCut(offset)),
     isNear: (offset) => structure.isNear(offset),
     render: async (window) => renderJson(content, window, await wrap(window)),

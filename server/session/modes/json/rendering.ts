@@ -49,11 +49,6 @@ export function renderJson(content: Content, window: ByteRange, wrapping: Wrappi
   /** The commas at the window's edges must stand between two elements, whatever the edit left. */
   function withCommas(edits: ByteEdit[], typed: string): ByteEdit[] {
     const dropCommaAt = (end: number) => ({ start: end - codec.unit, end, bytes: NOTHING });
-    if (window.start === window.end) {
-      const comma = codec.encode(",") as Buffer;
-      const bytes = Buffer.concat([...edits.map((edit) => edit.bytes), comma]);
-      return typed === "" ? [] : [{ ...window, bytes }];
-    }
     const before = opening && /^[\]}]/.test(typed) ? [dropCommaAt(window.start)] : [];
     const after = closing && /^[[{]?$/.test(typed.slice(-1)) ? [dropCommaAt(window.end)] : [];
     return [...before, ...edits, ...after];

@@ -58,7 +58,7 @@ export class Structure {
 
   /** Both ends of the range count. */
   async shallowCuts({ start, end }: ByteRange): Promise<ShallowCuts | undefined> {
-    const state = await this.advance(watchingCuts(await this.stateAt(start - 1)), end);
+    const state = await this.advance(watchingCuts(await this.stateAt(Math.max(0, start - 1))), end);
     const [first, last] = [state[FIRST_SHALLOW_CUT], state[LAST_SHALLOW_CUT]];
     return first === 0 ? undefined : { depth: state[LEAST_DEPTH], first, last };
   }

@@ -33,7 +33,7 @@ export function wrappingOf(
     return [encode("{"), content.snapshot.read(frame.keyStart, frame.keyEnd), encode(":")];
   });
   const closing = atEnd.map((frame) => ("index" in frame ? "]" : "}")).reverse();
-  const endsInComma = start < end && end < content.size;
+  const endsInComma = end < content.size;
   return {
     frames: atStart,
     opening: Buffer.concat(opening),

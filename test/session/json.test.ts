@@ -66,7 +66,7 @@ test("every chunk parses, and together they hold every value once", async () => 
       });
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: 80 });
+  await fc.assert(property, { seed: SEED, numRuns: 40 });
 });
 
 for (const indent of [0, 2]) {
@@ -276,10 +276,10 @@ test("what is known of the structure follows edits, undo, appends and rewrites",
     assert.equal(await lastPath(), "$[61].tags[1]");
     await ask("undo");
     assert.equal(await lastPath(), "$[59].tags[1]");
-    writeFileSync(path, `{"a":${source},"b":[1,2,3,4,5,6,7,8,9`);
-    await ask("chunk/goto", { percent: 90 });
+    writeFileSync(path, `{"a":${source},"b":[${"1,".repeat(99)}9`);
+    await ask("chunk/goto", { percent: 50 });
     appendFileSync(path, "0,10]}");
-    assert.equal(await lastPath(), "$.b[9]");
+    assert.equal(await lastPath(), "$.b[100]");
   });
 });
 

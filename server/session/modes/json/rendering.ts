@@ -66,26 +66,22 @@ export function renderJson(content: Content, window: ByteRange, wrapping: Wrappi
       if (edits.length === 0) return [];
       const typed = unwrap(edited, opening, closing);
       requireJson(edited);
-      const inner = edits.map((edit) => ({
-        ...edit,
-        start: edit.start - opening.length,
-        end: edit.end - opening.length,
-      }));
+      const inner = edits.map((edit) => shifted(edit, -opening.length));
       const fits = inner[0].start >= 0 && inner[inner.length - 1].end <= middle.length;
       const isExact = fits && edited.length === opening.length + typed.length + closing.length;
-      const ownEdits = (isExact ? inner : smallestEdits(middle, typed))
-        .map(
-          ({ start, end, text }): TextEdit => ({
-            start: unfold(start),
-            end: unfold(end),
-            // In valid JSON a line end is never needed, and a file of one line stays one.
-            text: isOneLine ? text.replaceAll("\n", "") : text,
-          }),
-        )
-        .filter(({ start, end, text }) => start < end || text !== "");
+      const ownEdits = (isExact ? inner : smallestEdits(middle, typed)).flatMap((edit) => {
+        const [start, end] = [unfold(edit.start), unfold(edit.end)];
+        // In valid JSON a line end is never needed, and a file of one line stays one.
+        const text = isOneLine ? edit.text.replaceAll("\n", "") : edit.text;
+        return smallestEdits(own.slice(start, end), text).map((part) => shifted(part, start));
+      });
       return withCommas(body.toByteEdits(ownEdits, typed), typed.trim());
     },
   };
+}
+
+function shifted({ start, end, text }: TextEdit, by: number): TextEdit {
+  return { start: start + by, end: end + by, text };
 }
 
 /** A lone CR is white space to JSON, but its escape is not. Spaces of the same length stand in. */

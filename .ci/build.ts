@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { thirdPartyNotices } from "./notices";
 
 const root = join(__dirname, "..");
 const dist = join(root, "dist");
@@ -26,6 +27,7 @@ const common: BuildOptions = {
   platform: "node",
   target: "node20",
   mainFields: ["module", "main"],
+  metafile: true,
   logLevel: "warning",
 };
 
@@ -66,7 +68,7 @@ function node(...args: string[]): void {
 async function main(): Promise<void> {
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
-  await Promise.all([
+  const bundles = await Promise.all([
     build({
       ...common,
       entryPoints: Object.fromEntries(
@@ -83,6 +85,8 @@ async function main(): Promise<void> {
   ]);
   for (const name of readdirSync(join(root, KERNELS))) compileKernels(`${KERNELS}/${name}`);
   declareTypes();
+  const metafiles = bundles.flatMap(({ metafile }) => metafile ?? []);
+  writeFileSync(join(dist, "THIRD-PARTY-NOTICES.txt"), thirdPartyNotices(root, metafiles));
   // The bundles are CommonJS wherever they are copied. Written last, it also marks a whole build.
   writeFileSync(join(dist, "package.json"), '{ "type": "commonjs" }\n');
 }

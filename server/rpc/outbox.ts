@@ -2,6 +2,7 @@ import type { Writable } from "node:stream";
 import { AbstractMessageWriter, type Message } from "vscode-languageserver/node";
 import { escapeByte } from "../../protocol/escapes";
 import { MiB } from "../../protocol/limits";
+import { Verbatim } from "./verbatim";
 
 /** With this much unread, new requests wait and notifications are dropped. */
 const GREATEST_BACKLOG = 16 * MiB;
@@ -20,10 +21,11 @@ export class Outbox extends AbstractMessageWriter {
   }
 
   async write(message: Message): Promise<void> {
-    const body = Buffer.from(serialize(message));
+    const body = bodyOf(message);
+    const length = body.reduce((sum, part) => sum + part.length, 0);
     this.output.cork();
-    this.output.write(`Content-Length: ${body.length}\r\n\r\n`);
-    this.output.write(body);
+    this.output.write(`Content-Length: ${length}\r\n\r\n`);
+    for (const part of body) this.output.write(part);
     this.output.uncork();
   }
 
@@ -45,6 +47,13 @@ export class Outbox extends AbstractMessageWriter {
   }
 
   end(): void {}
+}
+
+function bodyOf(message: Message): readonly Uint8Array[] {
+  const { result, ...envelope } = message as Message & { result?: unknown };
+  if (!(result instanceof Verbatim)) return [Buffer.from(serialize(message))];
+  const head = `${serialize(envelope).slice(0, -1)},"result":`;
+  return [Buffer.from(head), ...result.parts, Buffer.from("}")];
 }
 
 /** Editors drop a whole message for one NUL or lone surrogate, so none may leave. */

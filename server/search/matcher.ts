@@ -47,7 +47,7 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
     "The pattern",
     "Search for a part of it.",
   );
-  const translation = syntaxOf(query).translate(query.pattern);
+  const translation = syntaxOf(query).translate(query.pattern, query.case);
   const raw = query.syntax === "hex";
   const tree = parse(translation.source);
   const facts = survey(tree);

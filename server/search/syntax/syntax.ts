@@ -1,9 +1,10 @@
 import { ChunkError } from "../../../protocol/errors";
+import type { Query } from "../../../protocol/search";
 
 /** A pattern language, and the language of its replacements. */
 export interface Syntax {
   /** Throws `INVALID_PATTERN`, naming what cannot be translated. */
-  translate(pattern: string): Translation;
+  translate(pattern: string, caseMode?: Query["case"]): Translation;
   parseReplacement(replacement: string, groups: Groups): Template;
 }
 

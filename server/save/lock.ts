@@ -1,18 +1,19 @@
 import {
   type BigIntStats,
+  closeSync,
   lchownSync,
   lstatSync,
   lutimesSync,
   mkdirSync,
+  openSync,
   readFileSync,
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ChunkError } from "../../protocol/errors";
-import { attempt, removeIfEmpty, syncFolder } from "../document/disk";
+import { attempt, removeIfEmpty, syncData, syncFolder, writeAt } from "../document/disk";
 import { fateOf, isOwnedName, ownedName } from "../document/owner";
 import { namesIn } from "../document/stash";
 import { isTrusted } from "../io/disk-file";
@@ -75,13 +76,13 @@ export class SaveLock {
   async announce(folder: string): Promise<void> {
     const { byInode } = this.places;
     if (!byInode || folder === byInode || !this.folders.includes(byInode)) return;
-    const signpost = await open(join(byInode, SIGNPOST), "w", 0o600);
+    const signpost = openSync(join(byInode, SIGNPOST), "w", 0o600);
     try {
-      await signpost.writeFile(folder);
+      await writeAt(signpost, Buffer.from(folder), 0);
       if (this.file?.nlink === 1n) return;
-      await signpost.datasync();
+      await syncData(signpost);
     } finally {
-      await signpost.close();
+      closeSync(signpost);
     }
     await syncFolder(byInode);
     await syncFolder(dirname(byInode));

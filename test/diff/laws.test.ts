@@ -3,25 +3,10 @@ import { test } from "node:test";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { sandbox, TINY, wholeText } from "../support/server";
-import { checkHunks, diffOf, linesOf, offsetsOf } from "./support";
+import { checkHunks, diffOf, linesOf, offsetsOf, relatives } from "./support";
 
 const box = sandbox();
 const RUNS = { seed: 4, numRuns: 120 };
-
-/** Two texts made of the same blocks of lines, where each block is in one of them or in both. */
-function relatives(line) {
-  const block = fc.record({
-    lines: fc.array(line, { maxLength: 40, size: "max" }),
-    owner: fc.constantFrom("a", "b", "both", "both"),
-  });
-  const last = fc.constantFrom("", "", "end", "other end");
-  return fc.tuple(fc.array(block, { maxLength: 8 }), last, last).map(([blocks, ...ends]) =>
-    ["b", "a"].map((other, i) => {
-      const lines = blocks.flatMap(({ lines, owner }) => (owner === other ? [] : lines));
-      return lines.map((text) => `${text}\n`).join("") + ends[i];
-    }),
-  );
-}
 
 const plainLine = fc.oneof(
   fc.constantFrom("", "x", "}", "x\r", "a line that spans several blocks"),
@@ -163,7 +148,6 @@ function assertAligned(views) {
     const differs = (line) => spans.some((s) => line >= s.line && line < s.line + s.lineCount);
     return linesOf(chunk.text).filter((_, i) => !differs(chunk.firstLine + i));
   });
-  // Where one side of a hunk is too long for a chunk and the other has no line, that has more.
   const isClipped = views.hunks.some((hunk) =>
     ["a", "b"].some((side) => hunk[side].end > views[side].chunk.end),
   );

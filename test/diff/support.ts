@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import fc from "fast-check";
 
 /** Lines with their line ends. */
 export function linesOf(text: string): string[] {
@@ -17,6 +18,21 @@ export function randomness(seed: number) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return Math.floor((state / 2 ** 32) * bound);
   };
+}
+
+/** Two texts made of the same blocks of lines, where each block is in one of them or in both. */
+export function relatives(line) {
+  const block = fc.record({
+    lines: fc.array(line, { maxLength: 40, size: "max" }),
+    owner: fc.constantFrom("a", "b", "both", "both"),
+  });
+  const last = fc.constantFrom("", "", "end", "other end");
+  return fc.tuple(fc.array(block, { maxLength: 8 }), last, last).map(([blocks, ...ends]) =>
+    ["b", "a"].map((other, i) => {
+      const lines = blocks.flatMap(({ lines, owner }) => (owner === other ? [] : lines));
+      return lines.map((text) => `${text}\n`).join("") + ends[i];
+    }),
+  );
 }
 
 /** Opens two new files with these contents, and compares them. */

@@ -18,8 +18,13 @@ export interface ReadResult {
   content: string;
   start: number;
   end: number;
+  /** Absolute. */
+  path: string;
   fileSize: number;
   encoding: string;
+  eol: Eol;
+  /** The file has unsaved edits, and is read with them. */
+  modified?: true;
   /** The file goes on after `end`. */
   hasMore: boolean;
   /** This is not the whole file. */

@@ -1,80 +1,78 @@
 import type { ReadResult } from "../../protocol";
 import { ChunkError } from "../../protocol/errors";
-import { isEscape } from "../../protocol/escapes";
 import { KiB } from "../../protocol/limits";
-import type { Client, Progress } from "./client";
+import type { Client, RequestOptions } from "./client";
+import type { Form } from "./forms";
+import { SharedFile } from "./shared-file";
 import { checkSignal } from "./source";
 
 /** V8 maps fresh memory for each string of 128 KiB or more, which costs more than a request does. */
-const BLOCK = 88 * KiB;
+const BLOCK = 60 * KiB;
 /** Requests in flight, so that the server works while the caller does. */
-const AHEAD = 8;
+const AHEAD = 16;
+const CR = 0x0d;
 
 /** Bytes or lines, as `read` takes them. */
-export type BlockRange =
-  { start?: number; end?: number } | { startLine?: number; endLine?: number };
-
-export interface BlockOptions {
-  base64?: boolean;
-  signal?: AbortSignal;
-  /** Of the search for the range's lines. */
-  onProgress?: (progress: Progress) => void;
+export interface BlockRange {
+  start?: number;
+  end?: number;
+  startLine?: number;
+  endLine?: number;
 }
 
-/** A part of a range. Each starts where the one before it ends. */
-export interface Block {
-  content: string;
-  start: number;
-  end: number;
-}
+/** Reads more of the file as it was at the start, or else throws `CONFLICT`. */
+type Ask = (start: number, end: number) => Promise<ReadResult>;
 
 /**
- * Reads a range of any size in blocks, a few ahead of the caller. It ends where the file ended at
- * the start, and throws `CONFLICT` if the file is edited or rewritten meanwhile.
+ * Reads a range of any size in blocks, a little ahead of the caller, up to where the file ended at
+ * the start. `watched` is for the search for the range's lines, and its signal for all.
  */
-export async function* blocks(
+export async function* blocks<Block>(
   client: Client,
   session: number,
   range: BlockRange,
-  { base64, signal, onProgress }: BlockOptions = {},
-): AsyncGenerator<Block> {
-  checkSignal(signal);
-  const watched = { signal, onProgress };
-  const first = await client.request(
-    "read",
-    { session, ...range, base64, maxBytes: BLOCK },
-    watched,
-  );
-  const end = first.truncated ? await endOf(client, session, range, first, watched) : first.end;
-  const ahead: Promise<ReadResult>[] = [];
-  let block: Block = first;
-  for (let asked = first.end; ; ) {
-    for (; asked < end && ahead.length < AHEAD; asked += BLOCK) {
-      const part = { start: asked, end: Math.min(end, asked + BLOCK) };
-      const reply = client.request("read", { session, ...part, base64 });
-      // A caller who leaves early never awaits it.
-      reply.catch(() => {});
-      ahead.push(reply);
+  form: Form<Block>,
+  watched: RequestOptions = {},
+): AsyncGenerator<Block, void> {
+  const { base64 } = form;
+  const opening = { session, ...range, base64, maxBytes: BLOCK };
+  const first = await client.request("read", opening, watched);
+  checkSignal(watched.signal);
+  yield form.fromReply(first, first.start);
+  if (!first.truncated) return;
+
+  const { version } = first;
+  const ask: Ask = async (start, end) => {
+    const reply = await client.request("read", { session, start, end, base64 }).catch(explain);
+    if (reply.version !== version) throw changed();
+    return reply;
+  };
+  const end = await endOf(client, session, range, first, watched);
+  const isOnDisk = client.isLocal && !first.modified && form.suits(first);
+  const file = isOnDisk ? await SharedFile.open(first.path) : undefined;
+  try {
+    const rest = file
+      ? fromDisk(file, first.end, end, form, ask)
+      : fromServer(first.end, end, form, ask);
+    for await (const block of rest) {
+      checkSignal(watched.signal);
+      yield block;
     }
-    checkSignal(signal);
-    yield block;
-    const next = await ahead.shift()?.catch(explainShrinking);
-    if (!next) return;
-    if (next.version !== first.version) throw changed();
-    block = withoutOverlap(next, block.end);
+  } finally {
+    await file?.close();
   }
 }
 
-async function endOf(
+/** Where a range ends, in the file as the reply `first` saw it. */
+export async function endOf(
   client: Client,
   session: number,
-  range: BlockRange,
+  { end, endLine }: BlockRange,
   { fileSize }: ReadResult,
-  watched: BlockOptions,
+  watched: RequestOptions,
 ): Promise<number> {
-  const { end = fileSize, endLine } = range as { end?: number; endLine?: number };
-  if (endLine === undefined) return Math.min(end, fileSize);
-  return (await lineStart(client, session, endLine + 1, watched)) ?? fileSize;
+  const after = endLine ? await lineStart(client, session, endLine + 1, watched) : end;
+  return Math.min(after ?? fileSize, fileSize);
 }
 
 /** The offset of a line; nothing if the file has no such line. */
@@ -82,28 +80,80 @@ export async function lineStart(
   client: Client,
   session: number,
   line: number,
-  { signal, onProgress }: BlockOptions,
+  watched: RequestOptions,
 ): Promise<number | undefined> {
+  const startLine = Math.min(line, Number.MAX_SAFE_INTEGER);
   try {
-    const startLine = Math.min(line, Number.MAX_SAFE_INTEGER);
     const probe = { session, startLine, base64: true, maxBytes: 1 };
-    return (await client.request("read", probe, { signal, onProgress })).start;
+    return (await client.request("read", probe, watched)).start;
   } catch (error) {
-    if (error instanceof ChunkError && error.code === "INVALID_RANGE") return undefined;
+    if (isOutOfRange(error)) return undefined;
     throw error;
   }
 }
 
-/** A character that lies across an edge comes with both blocks; if it is escapes, one for a byte. */
-function withoutOverlap({ content, start, end }: ReadResult, from: number): Block {
-  if (start === from) return { content, start, end };
-  const codePoint = content.codePointAt(0) as number;
-  const length = isEscape(codePoint) ? 2 * (from - start) : codePoint > 0xffff ? 2 : 1;
-  return { content: content.slice(length), start: from, end };
+async function* fromServer<Block>(start: number, end: number, form: Form<Block>, ask: Ask) {
+  const ahead: Promise<ReadResult>[] = [];
+  for (let [at, asked] = [start, start]; at < end; ) {
+    for (; asked < end && ahead.length < AHEAD; asked += BLOCK) {
+      const reply = ask(asked, Math.min(end, asked + BLOCK));
+      // A caller who leaves early never awaits it.
+      reply.catch(() => {});
+      ahead.push(reply);
+    }
+    const reply = await (ahead.shift() as Promise<ReadResult>);
+    yield form.fromReply(reply, at);
+    at = reply.end;
+    // The connection's table of requests keeps a reply alive until the next full collection.
+    reply.content = "";
+  }
 }
 
-function explainShrinking(error: unknown): never {
-  throw error instanceof ChunkError && error.code === "INVALID_RANGE" ? changed() : error;
+/**
+ * A pipe and JSON alone cost as much as all of readline, so plain text goes past them. The server
+ * still decodes any block that is not plain, and judges every change to the file.
+ */
+async function* fromDisk<Block>(
+  file: SharedFile,
+  start: number,
+  end: number,
+  form: Form<Block>,
+  ask: Ask,
+) {
+  let reading = file.read(start, end);
+  for (let [at, pageStart] = [start, start]; at < end; ) {
+    const { bytes, touched } = await reading;
+    if (touched) await ask(at, at);
+    if (bytes.length === 0) return yield* fromServer(at, end, form, ask);
+    const isLast = pageStart + bytes.length === end;
+    const pageEnd = isLast ? end : pageStart + (cutNear(bytes, bytes.length - 1) || bytes.length);
+    if (!isLast) reading = file.read(pageEnd, end);
+
+    while (at < pageEnd) {
+      const cut =
+        at + BLOCK < pageEnd ? cutNear(bytes, at + BLOCK - pageStart) : pageEnd - pageStart;
+      const block = form.fromDisk(bytes.subarray(at - pageStart, cut));
+      const reply = block ? undefined : await ask(at, pageStart + cut);
+      yield block ?? form.fromReply(reply as ReadResult, at);
+      at = reply?.end ?? pageStart + cut;
+    }
+    pageStart = pageEnd;
+  }
+}
+
+/** The last place at or just before `index` that is inside no UTF-8 character and no CRLF. */
+function cutNear(bytes: Buffer, index: number): number {
+  let cut = index;
+  while (cut > Math.max(0, index - 3) && (bytes[cut] & 0xc0) === 0x80) cut--;
+  return bytes[cut - 1] === CR && bytes[cut] === 0x0a ? cut - 1 : cut;
+}
+
+function isOutOfRange(error: unknown): boolean {
+  return error instanceof ChunkError && error.code === "INVALID_RANGE";
+}
+
+function explain(error: unknown): never {
+  throw isOutOfRange(error) ? changed() : error;
 }
 
 function changed(): ChunkError {

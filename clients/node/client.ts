@@ -100,6 +100,11 @@ export class Client {
     this.exited = once(server, "close").then(() => this.connection.dispose());
   }
 
+  /** The server runs on this process's own Node, so both see the same files. */
+  get isLocal(): boolean {
+    return this.server.spawnfile === process.execPath;
+  }
+
   get pid(): number {
     return this.server.pid as number;
   }
@@ -135,7 +140,7 @@ export class Client {
     }
   }
 
-  /** A file's lines, in chunks. Reads at most a megabyte ahead of the caller. */
+  /** A file's lines, in chunks. Reads at most 2 MiB ahead of the caller. */
   lineChunks(source: Source, options?: LineChunkOptions): AsyncGenerator<LineChunk, void> {
     return lineChunks(this, source, options);
   }

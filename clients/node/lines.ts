@@ -2,6 +2,7 @@ import { ChunkError } from "../../protocol/errors";
 import { LIMITS } from "../../protocol/limits";
 import { blocks } from "./blocks";
 import type { Client } from "./client";
+import { LINES } from "./forms";
 import { checkSignal, hold, type Source } from "./source";
 
 export interface LineChunkOptions {
@@ -43,8 +44,8 @@ export async function* lineChunks(
   const chunker = new Chunker(chunkSize, startLine, maxLineLength);
   const { session, release } = await hold(client, source);
   try {
-    for await (const { content } of blocks(client, session, { startLine, endLine }, { signal })) {
-      for (const chunk of chunker.add(content)) {
+    for await (const lines of blocks(client, session, { startLine, endLine }, LINES, { signal })) {
+      for (const chunk of chunker.add(lines)) {
         checkSignal(signal);
         yield chunk;
       }
@@ -81,8 +82,8 @@ class Chunker {
     this.longest = Math.min(clipAt ?? Infinity, LIMITS.chunk);
   }
 
-  *add(text: string): Generator<LineChunk> {
-    const lines = text.split("\n");
+  /** The first of `lines` goes on from the last of those before. */
+  *add(lines: string[]): Generator<LineChunk> {
     lines[0] = this.unfinished + lines[0].slice(0, this.longest + 1 - this.unfinished.length);
     const rest = lines.pop() as string;
     for (let i = 0; i < lines.length; i++) {

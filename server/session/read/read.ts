@@ -21,10 +21,10 @@ export function read(workspace: Workspace, params: ReadParams, work: Work): Prom
       "Invalid params: lineNumbers cannot go into base64 content. Give one of them.",
     );
   }
-  return withSubject(workspace, params, work, async (subject, work) => {
+  return withSubject(workspace, params, "brief", work, async (subject, work) => {
     if (!params.base64) await refuseBinary(subject);
     checkCancelled(work);
-    const { content, version } = subject;
+    const { path, content, version, modified } = subject;
     const finding = stage(work, 0, 0.5);
     const selection = await select(subject, params, finding);
     const numbered = params.lineNumbers ? await linesOf(subject, selection, finding) : undefined;
@@ -35,8 +35,11 @@ export function read(workspace: Workspace, params: ReadParams, work: Work): Prom
       quoted: await inSlices(content, selection, render, stage(work, 0.5, 1)),
       ...numbered,
       ...selection,
+      path,
       fileSize: size,
       encoding: content.format.codec.name,
+      eol: content.format.eol,
+      modified: modified || undefined,
       hasMore: end < size,
       partial: end - start < size,
       share: size === 0 ? 1 : (end - start) / size,

@@ -7,7 +7,7 @@ import type { Workspace } from "../workspace";
 import { binaryType } from "./binary";
 import { type Census, censusTask, SAMPLE_LINES } from "./census";
 import { enclose, join, NOTHING } from "./counts";
-import { type Subject, scanSubject } from "./subject";
+import { type Subject, withSubject } from "./subject";
 
 const LONGEST_SAMPLE = 1000;
 
@@ -16,7 +16,7 @@ export function stats(
   params: ParamsOf<typeof protocol.stats>,
   work: Work,
 ): Promise<protocol.Stats> {
-  return scanSubject(workspace, params, work, async (subject, work) => {
+  return withSubject(workspace, params, "long", work, async (subject, work) => {
     const binary = await binaryType(subject.content);
     const census = await takeCensus(subject, work);
     checkCancelled(work);

@@ -15,6 +15,7 @@ export interface Subject {
   readonly content: Content;
   readonly lines: LineIndex;
   readonly version: number;
+  readonly modified: boolean;
 }
 
 type Source = ParamsOf<typeof stats> & { base64?: boolean };
@@ -22,49 +23,45 @@ type Source = ParamsOf<typeof stats> & { base64?: boolean };
 /** For a document's index, the last one that a request needed in another encoding. */
 const recoded = new WeakMap<LineIndex, LineIndex>();
 
-/** Runs `look` as a scan, within the request's turn. */
+/**
+ * Runs `look` as a scan. A `brief` one holds the request's turn, so later requests wait for it. A
+ * `long` one only starts there, so that sessions can page and edit meanwhile.
+ */
 export function withSubject<T>(
   workspace: Workspace,
   source: Source,
+  length: "brief" | "long",
   work: Work,
   look: (subject: Subject, work: Work) => Promise<T>,
 ): Promise<T> {
-  return inTurn(workspace, source, work, (document, path) =>
-    document.scans.run(work, (work) => look(subjectOf(document, path, source), work)),
-  );
-}
-
-/** As `withSubject`, but the scan only starts in the turn, so that the session can page and edit. */
-export async function scanSubject<T>(
-  workspace: Workspace,
-  source: Source,
-  work: Work,
-  scan: (subject: Subject, work: Work) => Promise<T>,
-): Promise<T> {
-  if (source.session === undefined) return withSubject(workspace, source, work, scan);
-  const { scanning } = await inTurn(workspace, source, work, (document, path) => {
-    const scanning = document.scans.run(work, (work) =>
-      scan(subjectOf(document, path, source), work),
-    );
-    scanning.catch(() => {});
-    return { scanning };
+  return inTurn(workspace, source, work, async (document, path) => {
+    const subject = subjectOf(document, path, source);
+    const outcome = document.scans.run(work, (work) => look(subject, work));
+    const ended = outcome.catch(() => {});
+    if (length === "brief") await ended;
+    return { outcome };
   });
-  return scanning;
 }
 
 async function inTurn<T>(
   workspace: Workspace,
   { path, session, encoding, base64 }: Source,
   work: Work,
-  run: (document: Document, path: string) => Promise<T> | T,
+  start: (document: Document, path: string) => Promise<{ outcome: Promise<T> }>,
 ): Promise<T> {
   if (session !== undefined && path === undefined)
-    return workspace.use(session, "read", ({ document, path }) => run(document, path));
+    return (await workspace.use(session, "read", (own) => start(own.document, own.path))).outcome;
   if (session !== undefined || path === undefined)
     throw new ChunkError("INVALID_PARAMS", "Invalid params: give either path or session.");
 
   const borrow = (chosen?: string) =>
-    workspace.borrow(path, chosen, work, (document) => run(document, absolutePath(path)));
+    workspace.borrow(
+      path,
+      chosen,
+      work,
+      (document) => start(document, absolutePath(path)),
+      ({ outcome }) => outcome,
+    );
   try {
     // A session that opens meanwhile shares the document, and must not inherit this encoding.
     return await borrow();
@@ -78,7 +75,13 @@ async function inTurn<T>(
 
 function subjectOf(document: Document, path: string, { encoding }: Source): Subject {
   const lines = encoding === undefined ? document.lines : indexIn(document, encoding);
-  return { path, content: lines.content, lines, version: document.revision };
+  return {
+    path,
+    content: lines.content,
+    lines,
+    version: document.revision,
+    modified: document.modified,
+  };
 }
 
 function indexIn({ engine, file, lines }: Document, encoding: string): LineIndex {

@@ -53,6 +53,8 @@ function report(stats: Stats): string {
     "last lines": binary ? [] : stats.lastLines.slice(-SHOWN),
   };
   return Object.entries(rows)
-    .flatMap(([name, values]) => values.map((value, i) => `${(i ? "" : name).padEnd(14)}${value}\n`))
+    .flatMap(([name, values]) =>
+      values.map((value, i) => `${(i ? "" : name).padEnd(14)}${value}\n`),
+    )
     .join("");
 }

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import type { Hit, Query } from "../../protocol";
+import { ChunkError } from "../../protocol/errors";
 import { drawEscapes } from "../../protocol/escapes";
 import { defaultLinesPerChunk } from "../../protocol/file-kind";
-import { ChunkError } from "../../protocol/errors";
 import { lineStart } from "../node/blocks";
 import { type Call, defineTool, REPLY_BYTES } from "./tool";
 

@@ -46,6 +46,21 @@ export function renderJson(content: Content, window: ByteRange, wrapping: Wrappi
     return opening.length + index + firstWhere(folds.length, (i) => folds[i] >= passed);
   }
 
+  /** From edits of the middle to those of the window's own text, where a fold may have parted two. */
+  function unfolded(edits: readonly TextEdit[]): TextEdit[] {
+    const joined: TextEdit[] = [];
+    for (const edit of edits) {
+      // In valid JSON a line end is never needed, and a file of one line stays one.
+      const text = isOneLine ? edit.text.replaceAll("\n", "") : edit.text;
+      const [start, end] = [unfold(edit.start), unfold(edit.end)];
+      const before = joined.at(-1)?.end === start ? joined.pop() : undefined;
+      joined.push({ start: before?.start ?? start, end, text: (before?.text ?? "") + text });
+    }
+    return joined.flatMap(({ start, end, text }) =>
+      smallestEdits(own.slice(start, end), text).map((part) => shifted(part, start)),
+    );
+  }
+
   /** The commas at the window's edges must stand between two elements, whatever the edit left. */
   function withCommas(edits: ByteEdit[], typed: string): ByteEdit[] {
     const dropCommaAt = (end: number) => ({ start: end - codec.unit, end, bytes: NOTHING });
@@ -69,12 +84,7 @@ export function renderJson(content: Content, window: ByteRange, wrapping: Wrappi
       const inner = edits.map((edit) => shifted(edit, -opening.length));
       const fits = inner[0].start >= 0 && inner[inner.length - 1].end <= middle.length;
       const isExact = fits && edited.length === opening.length + typed.length + closing.length;
-      const ownEdits = (isExact ? inner : smallestEdits(middle, typed)).flatMap((edit) => {
-        const [start, end] = [unfold(edit.start), unfold(edit.end)];
-        // In valid JSON a line end is never needed, and a file of one line stays one.
-        const text = isOneLine ? edit.text.replaceAll("\n", "") : edit.text;
-        return smallestEdits(own.slice(start, end), text).map((part) => shifted(part, start));
-      });
+      const ownEdits = unfolded(isExact ? inner : smallestEdits(middle, typed));
       return withCommas(body.toByteEdits(ownEdits, typed), typed.trim());
     },
   };

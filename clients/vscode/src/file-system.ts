@@ -1,0 +1,136 @@
+import * as vscode from "vscode";
+import type { ChunkFile } from "./chunk-file";
+import type { ChunkFiles } from "./chunk-files";
+import { saveFile } from "./commands/save";
+import { isTwin } from "./languages";
+import { hint, messageOf, report, warn } from "./messages";
+import { diskUri, SCHEME } from "./uris";
+
+const NOT_FOR_CHUNKS = 'A chunk is only a part of its file. Use "Chunks: Save As" for all of it.';
+
+/**
+ * Presents each file's current chunk to VS Code as a file, and turns what VS Code does with that
+ * (save, revert, undo, another encoding) into the same on the whole file.
+ */
+export class ChunkFileSystem implements vscode.FileSystemProvider {
+  readonly onDidChangeFile: vscode.Event<vscode.FileChangeEvent[]>;
+  private time = 0;
+  private readonly autoSaving = new WeakSet<ChunkFile>();
+  /** No event tells of a revert. It is a dirty document that is read, and then is clean. */
+  private readonly reread = new WeakSet<ChunkFile>();
+  private readonly encodings = new WeakMap<vscode.TextDocument, string>();
+
+  constructor(private readonly files: ChunkFiles) {
+    this.onDidChangeFile = files.onDidRequestReload;
+  }
+
+  register(): vscode.Disposable[] {
+    const { workspace } = vscode;
+    return [
+      workspace.registerFileSystemProvider(SCHEME, this, { isCaseSensitive: true }),
+      workspace.onDidChangeTextDocument((event) => this.changed(event)),
+      workspace.onWillSaveTextDocument(({ document, reason }) => {
+        const file = this.files.get(document.uri);
+        if (file && reason !== vscode.TextDocumentSaveReason.Manual) this.autoSaving.add(file);
+      }),
+      workspace.onDidSaveTextDocument(({ uri }) => {
+        const file = this.files.get(uri);
+        if (!file) return;
+        file.isSaving = false;
+        file.matchDirtiness();
+      }),
+    ];
+  }
+
+  async stat(uri: vscode.Uri): Promise<vscode.FileStat> {
+    const file = this.files.get(uri);
+    const { type } = file ? { type: vscode.FileType.File } : await disk().stat(diskUri(uri));
+    // A time that always moves makes each reload read. A size that never does keeps VS Code from
+    // seeing conflicts, which only the server can judge.
+    this.time = Math.max(Date.now(), this.time + 1);
+    const permissions = file?.view.file.readOnly ? vscode.FilePermission.Readonly : undefined;
+    return { type, ctime: 0, mtime: this.time, size: 0, permissions };
+  }
+
+  async readFile(uri: vscode.Uri): Promise<Uint8Array> {
+    const file = await this.files.open(uri);
+    if (file.buffer.document?.isDirty) this.reread.add(file);
+    return Buffer.from(file.buffer.text);
+  }
+
+  /** The content goes unread, since the buffer has followed each change of it. */
+  async writeFile(uri: vscode.Uri): Promise<void> {
+    const file = this.files.get(uri);
+    const document = file?.buffer.document;
+    if (!file || !document) throw new Error(NOT_FOR_CHUNKS);
+    this.reread.delete(file);
+    const isUnasked = this.autoSaving.delete(file) || !isTwin(document.languageId);
+    if (file.cleaning) return;
+    if (isUnasked) throw new Error("Auto-save does not write files in chunks. Save it yourself.");
+    file.isSaving = true;
+    try {
+      await saveFile(file);
+    } catch (error) {
+      file.isSaving = false;
+      throw new Error(messageOf(error));
+    }
+  }
+
+  readDirectory(uri: vscode.Uri): Thenable<[string, vscode.FileType][]> {
+    return disk().readDirectory(diskUri(uri));
+  }
+
+  watch(): vscode.Disposable {
+    return new vscode.Disposable(() => {});
+  }
+
+  readonly createDirectory = refuse;
+  readonly delete = refuse;
+  readonly rename = refuse;
+
+  private changed(event: vscode.TextDocumentChangeEvent): void {
+    const { document, contentChanges, reason } = event;
+    const file = this.files.get(document.uri);
+    if (!file) return;
+    if (reason !== undefined) this.reread.delete(file);
+    if (!file.buffer.hear(event)) {
+      const method = reason === vscode.TextDocumentChangeReason.Undo ? "undo" : "redo";
+      file.travel(method).catch(report);
+    } else if (contentChanges.length === 0 && !document.isDirty && this.reread.delete(file)) {
+      reverted(file, document);
+    } else if (file.buffer.hasChanges) {
+      file.typed();
+    } else {
+      file.matchDirtiness();
+    }
+    this.passOnEncoding(file, document);
+  }
+
+  /** The document is always UTF-8, so an encoding that the user picks for it is the file's. */
+  private passOnEncoding(file: ChunkFile, document: vscode.TextDocument): void {
+    const { encoding, languageId } = document;
+    const before = this.encodings.get(document) ?? "utf8";
+    this.encodings.set(document, encoding);
+    if (encoding === before || encoding.startsWith("utf8") || !isTwin(languageId)) return;
+    if (!file.buffer.shown) return;
+    hint(`Reading ${file.name} as ${encoding}`);
+    file.configure({ encoding }).catch(report);
+  }
+}
+
+/** VS Code's own Save As, to a file on disk, writes the one chunk and then reverts it. */
+function reverted(file: ChunkFile, document: vscode.TextDocument): void {
+  const isCopied = vscode.workspace.textDocuments.some(
+    (other) => other.uri.scheme === "file" && other.getText() === document.getText(),
+  );
+  if (isCopied) void warn(NOT_FOR_CHUNKS);
+  else file.revert().catch(report);
+}
+
+function disk(): vscode.FileSystem {
+  return vscode.workspace.fs;
+}
+
+function refuse(uri: vscode.Uri): never {
+  throw vscode.FileSystemError.NoPermissions(uri);
+}

@@ -1,0 +1,59 @@
+import * as vscode from "vscode";
+import type { ChunkFile } from "./chunk-file";
+import type { ChunkFiles } from "./chunk-files";
+import { saveFile } from "./commands/save";
+import { confirm, hasCode, report } from "./messages";
+import { SCHEME, tabsOf, urisOf } from "./uris";
+
+/** Ties sessions to tabs: a chunk in sight has one, and it ends with the file's last tab. */
+export function followTabs(files: ChunkFiles): vscode.Disposable[] {
+  const attach = async (document: vscode.TextDocument) => {
+    if (document.uri.scheme !== SCHEME) return;
+    const file = files.get(document.uri) ?? (await files.open(document.uri));
+    if (!file.buffer.shown) file.buffer.adopt(document);
+    file.refresh();
+  };
+  const attachVisible = () => {
+    for (const { document } of vscode.window.visibleTextEditors) attach(document).catch(report);
+  };
+  for (const document of vscode.workspace.textDocuments) attach(document).catch(report);
+  return [
+    vscode.workspace.onDidOpenTextDocument((document) => attach(document).catch(report)),
+    vscode.window.onDidChangeVisibleTextEditors(attachVisible),
+    vscode.window.onDidChangeWindowState(({ focused }) => focused && attachVisible()),
+    vscode.window.tabGroups.onDidChangeTabs(({ closed }) => {
+      for (const file of new Set(closed.flatMap(urisOf).map((uri) => files.get(uri)))) {
+        if (file) release(files, file).catch(report);
+      }
+    }),
+  ];
+}
+
+/** A dirty tab has had VS Code's question. This one is for the edits that it did not know of. */
+async function release(files: ChunkFiles, file: ChunkFile): Promise<void> {
+  const close = (discard: boolean) =>
+    file.turn(async () => {
+      const isUnused = files.get(file.uri) === file && tabsOf(file.uri).length === 0;
+      if (isUnused) await files.close(file, discard);
+    });
+  // VS Code gives a dirty document that has lost its tab, such as a diff's left side, a new one.
+  if (file.buffer.document?.isDirty && file.isModified) return;
+  try {
+    return await close(false);
+  } catch (error) {
+    if (!hasCode(error, "MODIFIED")) throw error;
+  }
+  const choice = await confirm(
+    `Do you want to save the changes you made to ${file.name}?`,
+    "Your changes, in all chunks, will be lost if you don't save them.",
+    "Save",
+    "Don't Save",
+  );
+  try {
+    if (choice === "Save") await saveFile(file);
+    if (choice) return await close(choice !== "Save");
+  } catch (error) {
+    report(error);
+  }
+  await files.reveal(file.uri);
+}

@@ -1,0 +1,228 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+
+export const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
+const POLL_MS = 50;
+
+const BOX = ".quick-input-widget";
+const EDITOR = ".editor-group-container.active .editor-instance";
+
+/** Repeats a check until it passes. */
+export async function eventually(check) {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(POLL_MS)) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+/** What a person does and sees in VS Code. */
+export class Workbench {
+  constructor(
+    readonly page,
+    readonly folder,
+    private readonly data,
+    readonly env,
+  ) {}
+
+  async ready() {
+    await this.page.locator(".explorer-folders-view, .composite.viewlet").first().waitFor();
+    await eventually(() => assert.match(this.logs("remoteexthost.log"), /chunkls\.chunkls/));
+  }
+
+  path(name) {
+    return join(this.folder, name);
+  }
+
+  file(name, content) {
+    writeFileSync(this.path(name), content);
+    return this.path(name);
+  }
+
+  /** As another editor saves, or a log is rotated. */
+  replaceFile(name, content) {
+    renameSync(this.file(`${name}.new`, content), this.path(name));
+  }
+
+  hasJournal() {
+    const entries = readdirSync(this.env.XDG_STATE_HOME, { recursive: true, withFileTypes: true });
+    return entries.some((entry) => entry.isFile());
+  }
+
+  async reload() {
+    const loaded = this.page.waitForEvent("load");
+    await this.command("Developer: Reload Window");
+    await loaded;
+  }
+
+  /** The text of all log files of a name, oldest first. */
+  logs(name) {
+    const folder = join(this.data, "logs");
+    const paths = readdirSync(folder, { recursive: true }).filter((path) => path.endsWith(name));
+    const sorted = paths.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+    return sorted.map((path) => readFileSync(join(folder, path), "utf8")).join("");
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
+  type(text) {
+    return this.page.keyboard.insertText(text);
+  }
+
+  /** Runs a command from the palette. */
+  async command(title) {
+    await this.press("F1");
+    await this.page.locator(`${BOX} input:focus`).fill(`>${title}`);
+    await this.pick(title);
+  }
+
+  /** Clicks the row of the quick pick whose label is, or else starts with, this. */
+  async pick(label) {
+    const start = new RegExp(`^\\s*${label.replace(/[.()]/g, "\\$&")}(\\.\\.\\.)?$`);
+    await this.page.locator(`${BOX} .label-name`).filter({ hasText: start }).first().click();
+  }
+
+  /** Fills the input box that shows `title`. */
+  async fill(title, text) {
+    await this.page.locator(BOX).filter({ hasText: title, visible: true }).waitFor();
+    await this.page.locator(`${BOX} input[type=text]`).fill(text);
+  }
+
+  async answer(title, text) {
+    await this.fill(title, text);
+    await this.press("Enter");
+  }
+
+  /** Answers a file dialog, which first fills in a path of its own. */
+  async choosePath(title, path) {
+    const box = this.page.locator(BOX).filter({ hasText: title, visible: true });
+    await box.locator(".monaco-list-row").first().waitFor();
+    await eventually(async () => {
+      await box.locator(".monaco-progress-container.active").waitFor({ state: "detached" });
+      await box.locator("input[type=text]").fill(path);
+      assert.equal(await box.locator("input[type=text]").inputValue(), path);
+    });
+    await this.press("Enter");
+    await box.waitFor({ state: "hidden" });
+  }
+
+  /** Presses a button of a dialog, a notification or a toolbar. */
+  button(name) {
+    return this.page.getByRole("button", { name }).first().click();
+  }
+
+  async menuItem(name) {
+    await this.page.getByRole("menuitem", { name }).hover();
+    await this.press("Enter");
+  }
+
+  treeRow(name) {
+    return this.page.getByRole("treeitem", { name, exact: true });
+  }
+
+  async explorerRow(name) {
+    if (!(await this.page.locator(".explorer-folders-view").isVisible())) {
+      await this.command("View: Show Explorer");
+    }
+    await this.page.locator(".explorer-folders-view").hover();
+    await this.page.locator('[aria-label="Refresh Explorer"]').click();
+    return this.page.locator(".explorer-folders-view").getByRole("treeitem", { name, exact: true });
+  }
+
+  /** Writes a file and opens it from the palette. */
+  async open(name, content?) {
+    if (content !== undefined) this.file(name, content);
+    await this.command("Chunks: Open in Chunks");
+    await this.choosePath("Open in Chunks", this.path(name));
+    await this.sees(`${EDITOR} .monaco-editor.focused[data-uri^="chunkls:"]`);
+    await this.status(/Chunk/);
+    return this.path(name);
+  }
+
+  async goTo(target) {
+    await this.press("Control+g");
+    await this.answer("Go to", target);
+    await this.page.locator(BOX).waitFor({ state: "hidden" });
+  }
+
+  /** Types at the start of a line of the file. */
+  async edit(line, text) {
+    await this.goTo(String(line));
+    await this.status(new RegExp(`Line ${line.toLocaleString("en")} `));
+    await this.sees(".statusbar", /Col 1\b/);
+    await this.type(text);
+    await this.shows(new RegExp(`^${line}\\|${text}`));
+  }
+
+  async sees(selector, pattern = /^/) {
+    await eventually(async () =>
+      assert.match((await this.texts(selector)).join("\n") || assert.fail(selector), pattern),
+    );
+  }
+
+  status(pattern) {
+    return this.sees('[id="chunkls.chunkls.status"]', pattern);
+  }
+
+  notification(pattern) {
+    return this.sees(".notification-list-item-message", pattern);
+  }
+
+  async texts(selector) {
+    const texts = await this.page.locator(selector).filter({ visible: true }).allInnerTexts();
+    return texts.map((text) => text.replaceAll("\u00a0", " "));
+  }
+
+  /** The lines on the screen, with what is drawn into them, as `NUMBER|text`. */
+  lines(within = "") {
+    return this.page
+      .locator(`${EDITOR} ${within} .view-lines:not(.line-delete) > .view-line`)
+      .evaluateAll((lines) =>
+        lines
+          .sort((a, b) => a.offsetTop - b.offsetTop)
+          .map((line) =>
+            [...line.querySelectorAll("span > span")]
+              .map((span) => {
+                const drawn = getComputedStyle(span, "::before").content;
+                return (drawn === "none" ? "" : `${JSON.parse(drawn).trim()}|`) + span.textContent;
+              })
+              .join("")
+              .replaceAll("\u00a0", " "),
+          ),
+      );
+  }
+
+  /** Waits for a line to be on the screen. */
+  shows(line, within = "") {
+    return eventually(async () => {
+      const lines = await this.lines(within);
+      const isShown = lines.some((shown) => (line.test ? line.test(shown) : shown === line));
+      assert.ok(isShown, `${line} is not among\n${lines.join("\n")}`);
+    });
+  }
+
+  isDirty(dirty) {
+    return this.page
+      .locator(`.tab.active${dirty ? ".dirty" : ":not(.dirty)"}`)
+      .first()
+      .waitFor();
+  }
+
+  /** Leaves no editor, dialog or notification for the next test. */
+  async reset() {
+    await this.press("Escape", "Escape");
+    await this.command("View: Close All Editors");
+    await eventually(async () => {
+      const discard = this.page.getByRole("button", { name: "Don't Save" });
+      if (await discard.isVisible()) await discard.click();
+      assert.equal(await this.page.locator(".tab").count(), 0);
+    });
+    await this.command("Notifications: Clear All Notifications");
+  }
+}

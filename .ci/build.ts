@@ -1,11 +1,22 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { thirdPartyNotices } from "./notices";
 
 const root = join(__dirname, "..");
 const dist = join(root, "dist");
+const COMPILER = "node_modules/assemblyscript";
+/** Each file here becomes a module of its own. */
 const KERNELS = "server/scan/assembly";
 
 /** Each is a file of its own in dist/, so that a start which does not need it does not parse it. */
@@ -41,18 +52,24 @@ const lateLibraries: Plugin = {
   },
 };
 
+/** The compiler takes seconds, so its output is kept under a hash of all that goes into it. */
 function compileKernels(source: string): void {
   const options = "-O3 --runtime stub --enable simd --noAssert --use abort=".split(" ");
-  const output = join(dist, `${basename(source, ".ts")}.wasm`);
-  // The compiler is WebAssembly itself, and optimising it takes longer than its one run.
-  node(
-    "--liftoff-only",
-    "node_modules/assemblyscript/bin/asc.js",
+  const imported = readFileSync(join(root, source), "utf8").matchAll(/from "\.(\/[^"]+)"/g);
+  const paths = [
     source,
-    "-o",
-    output,
-    ...options,
-  );
+    ...Array.from(imported, ([, name]) => `${KERNELS}${name}.ts`),
+    `${COMPILER}/package.json`,
+  ];
+  const inputs = paths.map((path) => readFileSync(join(root, path)));
+  const hash = createHash("sha256")
+    .update([...inputs, ...options].join())
+    .digest("hex");
+  const cached = join(root, "node_modules/.cache/chunkls", `${hash}.wasm`);
+  // The compiler is WebAssembly itself, and optimising it takes longer than its one run.
+  if (!existsSync(cached))
+    node("--liftoff-only", `${COMPILER}/bin/asc.js`, source, "-o", cached, ...options);
+  copyFileSync(cached, join(dist, `${basename(source, ".ts")}.wasm`));
 }
 
 function declareTypes(): void {
@@ -71,9 +88,7 @@ async function main(): Promise<void> {
   const bundles = await Promise.all([
     build({
       ...common,
-      entryPoints: Object.fromEntries(
-        Object.entries(PROGRAMS).filter(([, path]) => existsSync(join(root, path))),
-      ),
+      entryPoints: PROGRAMS,
       plugins: [lateLibraries],
       supported: { "dynamic-import": false },
     }),

@@ -120,12 +120,12 @@ export class Workspace {
   }
 
   /** As `use` for reading, on a file that needs no session. A file that is open has its edits. */
-  async borrow<Started, T = Started>(
+  async borrow<Started, T>(
     path: string,
     encoding: string | undefined,
     work: Work,
     inTurn: (document: Document) => Promise<Started> | Started,
-    afterTurn = (started: Started) => started as unknown as Promise<T> | T,
+    afterTurn: (started: Started) => Promise<T> | T,
   ): Promise<T> {
     const shared = await this.inOrder(() => this.acquire(absolutePath(path), { encoding }, work));
     try {

@@ -14,9 +14,8 @@ type Gap = readonly [aStart: number, aEnd: number, bStart: number, bEnd: number]
 /** Comparisons that one diff may spend before it settles for a coarser answer. */
 const LINE_BUDGET = 20_000_000;
 const CHARACTER_BUDGET = 2_000_000;
-const FEW_LINES = 8;
-/** How many lines ahead the partner of a changed line is sought. */
-const PAIRING_REACH = 64;
+/** Texts with too many differences for one diff are compared this many characters at a time. */
+const WINDOW = 256;
 
 /**
  * The smallest edits, in order and apart, that turn `before` into `after`. What lies between them
@@ -32,7 +31,7 @@ export function smallestEdits(before: string, after: string): TextEdit[] {
     const typed = after.slice(bStarts[bStart], bStarts[bEnd]);
     for (const edit of characterEdits(old, typed)) edits.push(shifted(edit, aStarts[aStart]));
   };
-  for (const gap of lineGaps(a, b)) for (const part of splitGap(gap, a, b)) refine(part);
+  for (const gap of lineGaps(a, b)) for (const part of splitGap(gap)) refine(part);
   return edits;
 }
 
@@ -96,23 +95,16 @@ function lineGaps(a: string[], b: string[]): Gap[] {
   return gapsBetween(lines, a.length, b.length);
 }
 
-/** A few changed lines are compared together. Of many, each is paired with the one most like it. */
-function* splitGap(gap: Gap, a: string[], b: string[]): Generator<Gap> {
-  let [i, aEnd, j, bEnd] = gap;
-  const isFew = aEnd - i !== bEnd - j && Math.max(aEnd - i, bEnd - j) <= FEW_LINES;
-  while (!isFew && i < aEnd && j < bEnd) {
-    const surplus = aEnd - i - (bEnd - j);
-    const likeness = Array.from(
-      { length: Math.min(Math.abs(surplus), PAIRING_REACH) + 1 },
-      (_, k) => (surplus > 0 ? commonEnds(a[i + k], b[j]) : commonEnds(a[i], b[j + k])),
-    ).map(([head, tail]) => head + tail);
-    const skipped = likeness.indexOf(Math.max(...likeness));
-    const [aLine, bLine] = surplus > 0 ? [i + skipped, j] : [i, j + skipped];
-    if (skipped > 0) yield [i, aLine, j, bLine];
-    [i, j] = [aLine + 1, bLine + 1];
-    yield [aLine, i, bLine, j];
-  }
-  yield [i, aEnd, j, bEnd];
+/** Where as many lines stand as stood, each is compared with the one in its place. */
+function splitGap(gap: Gap): Gap[] {
+  const [aStart, aEnd, bStart, bEnd] = gap;
+  if (aEnd - aStart !== bEnd - bStart) return [gap];
+  return Array.from({ length: aEnd - aStart }, (_, i) => [
+    aStart + i,
+    aStart + i + 1,
+    bStart + i,
+    bStart + i + 1,
+  ]);
 }
 
 /** The lengths of the start and the end that two texts share, in whole characters. */
@@ -131,17 +123,12 @@ function characterEdits(before: string, after: string): TextEdit[] {
   const [head, tail] = commonEnds(before, after);
   const [old, typed] = [before, after].map((text) => text.slice(head, text.length - tail));
   if (old === typed) return [];
-  const whole = [{ start: head, end: head + old.length, text: typed }];
-  if (old === "" || typed === "") return whole;
+  if (old === "" || typed === "") return [{ start: head, end: head + old.length, text: typed }];
 
   const [a, b] = [Array.from(old), Array.from(typed)];
-  const runs = commonRuns(
-    a.length,
-    b.length,
-    (i, j) => a[i] === b[j],
-    CHARACTER_BUDGET + 8 * a.length,
-  );
-  if (!runs) return whole;
+  const isCommon = (i: number, j: number) => a[i] === b[j];
+  const runs =
+    commonRuns(a.length, b.length, isCommon, CHARACTER_BUDGET + 8 * a.length) ?? runsByWindow(a, b);
   const aStarts = startsOf(a);
   return gapsBetween(runs, a.length, b.length).map(([aStart, aEnd, bStart, bEnd]) => ({
     start: head + aStarts[aStart],
@@ -172,6 +159,28 @@ function commonRuns(
     if (left < 0) return undefined;
     throw error;
   }
+}
+
+/** A long common subsequence, in linear time. It ends where the texts have nothing in common. */
+function runsByWindow(a: readonly string[], b: readonly string[]): Run[] {
+  const runs: Run[] = [];
+  let [aAt, bAt, comparisons] = [0, 0, 0];
+  const isCommon = (i: number, j: number) => {
+    comparisons++;
+    return a[aAt + i] === b[bAt + j];
+  };
+  while (comparisons < CHARACTER_BUDGET + WINDOW * aAt) {
+    const [aLength, bLength] = [Math.min(WINDOW, a.length - aAt), Math.min(WINDOW, b.length - bAt)];
+    // Near its far edge a window does not see enough to judge.
+    const trusted = (commonRuns(aLength, bLength, isCommon, Infinity) ?? [])
+      .filter(([, i, j], k) => k === 0 || Math.max(i, j) < WINDOW / 2)
+      .map(([length, i, j]): Run => [length, aAt + i, bAt + j]);
+    if (trusted.length === 0) break;
+    runs.push(...trusted);
+    const [length, aStart, bStart] = trusted[trusted.length - 1];
+    [aAt, bAt] = [aStart + length, bStart + length];
+  }
+  return runs;
 }
 
 function gapsBetween(runs: readonly Run[], aLength: number, bLength: number): Gap[] {

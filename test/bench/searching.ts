@@ -12,7 +12,7 @@ const QUERIES = [
   ],
   ["three alternatives", { pattern: "segfault at zero|kernel panic imminent|OutOfLuckError" }],
   ["a regex with an inner literal", { pattern: "\\d+ leases? revoked by \\w+" }],
-  ["a regex with no literal", { pattern: "\\b[A-Z]{7}[0-9]{7}[a-z]{7}\\b" }],
+  ["a regex with no literal", { pattern: "[A-Z]{7}[0-9]{7}[a-z]{7}" }],
   ["non-ASCII text", { pattern: "Ошибка диска", syntax: "literal" }],
 ];
 

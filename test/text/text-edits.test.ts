@@ -62,3 +62,19 @@ test("a change to each of many lines touches only what changed, even with a line
     assert.ok(edits.every(({ start, end }) => !/[≒\n]/.test(before.slice(start, end))));
   }
 });
+
+test("joining or splitting many lines touches only the line ends", () => {
+  const lines = Array.from({ length: 5000 }, (_, i) => `{"id":${i},"tags":["a","b${i}"]},`);
+  const [split, joined] = [`\n${lines.join("\n")}`, lines.join("")];
+  for (const [before, after] of [
+    [split, joined],
+    [joined, split],
+  ]) {
+    const edits = smallestEdits(before, after);
+    assertSound(before, edits, after);
+    assert.equal(
+      edits.map(({ start, end, text }) => before.slice(start, end) + text).join(""),
+      "\n".repeat(5000),
+    );
+  }
+});

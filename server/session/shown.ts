@@ -36,10 +36,12 @@ export class ShownChunks {
       latest.rendering.text === chunk.rendering.text;
     const shown = { ...chunk, revision: (latest?.revision ?? 0) + (isSame ? 0 : 1) };
     let bytes = 0;
-    const older = this.chunks.slice(isSame ? 1 : 0, MOST_CHUNKS).filter(({ window }, i) => {
-      bytes += window.end - window.start;
-      return i === 0 || bytes <= MOST_BYTES;
-    });
+    const older = this.chunks
+      .slice(isSame ? 1 : 0, MOST_CHUNKS)
+      .filter(({ window, rendering }, i) => {
+        bytes += Math.max(window.end - window.start, rendering.text.length);
+        return i === 0 || bytes <= MOST_BYTES;
+      });
     this.chunks = [shown, ...older];
     return shown;
   }

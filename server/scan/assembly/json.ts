@@ -29,13 +29,17 @@ const LAST_SHALLOW_CUT = 48;
 const FRAMES = 56;
 const FRAME: usize = 16;
 
+// Two maps of the text, which lies between 2 and 7 MiB: each has an address's bit at an eighth of it.
+const STRING_STOPS: usize = 0;
+const NON_DIGITS: usize = 1 << 20;
+
 const FINE = 0;
 const UNEXPECTED = 1;
 const TOO_DEEP = 2;
 
 /**
- * Moves `state` on over the text from `start` to `end`, or up to a fault. A word, an escape or a
- * number's punctuation is taken whole, so the 8 units after `end` must be the text's too, or zeros.
+ * Moves `state` on over the text from `start`, a multiple of 16, to `end` or a fault. Words, escapes
+ * and a number's signs are taken whole, so the 8 units after `end` must be the text's too, or zeros.
  */
 export function scan(state: usize, start: usize, end: usize, unit: f64, mostDepth: i32): i32 {
   const origin = load<f64>(state, OFFSET) - <f64>start * unit;
@@ -46,11 +50,12 @@ export function scan(state: usize, start: usize, end: usize, unit: f64, mostDept
   let lastCut: usize = 0;
   let outcome = UNEXPECTED;
   let at = start;
+  mapText(start, end);
 
   // The steps stand in the order in which they mostly come, so that a member is one round.
   for (;;) {
     if (next === KEY || next === KEY_OR_CLOSE) {
-      at = skipSpace(at, end);
+      at = inline.always(skipSpace(at, end));
       if (at >= end) break;
       if (load<u8>(at) === 0x22) {
         store<f64>(frame, origin + <f64>(<i32>at) * unit);
@@ -61,19 +66,19 @@ export function scan(state: usize, start: usize, end: usize, unit: f64, mostDept
       } else break;
     }
     if (next === REST_OF_KEY) {
-      at = skipCharacters(at, end);
+      at = inline.always(skipCharacters(at, end));
       if (at >= end || load<u8>(at) !== 0x22) break;
       store<f64>(frame, origin + <f64>(<i32>++at) * unit, 8);
       next = COLON;
     }
     if (next === COLON) {
-      at = skipSpace(at, end);
+      at = inline.always(skipSpace(at, end));
       if (at >= end || load<u8>(at) !== 0x3a) break;
       at++;
       next = VALUE;
     }
     if (next <= VALUE_OR_CLOSE) {
-      at = skipSpace(at, end);
+      at = inline.always(skipSpace(at, end));
       if (at >= end) break;
       const first = <u32>load<u8>(at);
       if (first === 0x22) {
@@ -101,29 +106,29 @@ export function scan(state: usize, start: usize, end: usize, unit: f64, mostDept
       }
     }
     if (next === REST_OF_STRING) {
-      at = skipCharacters(at, end);
+      at = inline.always(skipCharacters(at, end));
       if (at >= end || load<u8>(at) !== 0x22) break;
       at++;
       next = COMMA_OR_CLOSE;
     } else if (next > COMMA_OR_CLOSE) {
-      if (next !== FRACTION_OR_EXPONENT) at = skipDigits(at, end);
+      if (next !== FRACTION_OR_EXPONENT) at = inline.always(skipToMark(NON_DIGITS, at, end));
       if (at >= end) break;
       if (load<u8>(at) === 0x2e && next < FRACTION_DIGITS && isDigit(load<u8>(at, 1))) {
         next = FRACTION_DIGITS;
-        at = skipDigits(at + 2, end);
+        at = inline.always(skipToMark(NON_DIGITS, at + 2, end));
         if (at >= end) break;
       }
       if ((load<u8>(at) | 0x20) === 0x65 && next < EXPONENT_DIGITS) {
         const digit = at + (load<u8>(at, 1) === 0x2b || load<u8>(at, 1) === 0x2d ? 2 : 1);
         if (!isDigit(load<u8>(digit))) break;
         next = EXPONENT_DIGITS;
-        at = skipDigits(digit + 1, end);
+        at = inline.always(skipToMark(NON_DIGITS, digit + 1, end));
         if (at >= end) break;
       }
       next = COMMA_OR_CLOSE;
     }
 
-    at = skipSpace(at, end);
+    at = inline.always(skipSpace(at, end));
     if (at >= end || frame === root) break;
     const inArray = load<i64>(frame, 8) < 0;
     if (load<u8>(at) === 0x2c) {
@@ -184,33 +189,38 @@ function skipSomeSpace(start: usize, end: usize): usize {
   return max(start, end);
 }
 
-function skipDigits(start: usize, end: usize): usize {
-  for (let at = start; at < end; at += 16) {
-    const values = i8x16.sub(v128.load(at), i8x16.splat(0x30));
-    const others = i8x16.bitmask(i8x16.le_u(values, i8x16.splat(9))) ^ 0xffff;
-    if (others !== 0) return min(at + ctz(others), end);
+/** Inside a string: goes to its closing quote, or to what cannot stand there. */
+function skipCharacters(start: usize, end: usize): usize {
+  let at = start;
+  let length = 0;
+  do {
+    at = inline.always(skipToMark(STRING_STOPS, at + length, end));
+    length = load<u8>(at) === 0x5c && at < end ? escapeLength(at) : 0;
+  } while (length !== 0);
+  return at;
+}
+
+function skipToMark(map: usize, start: usize, end: usize): usize {
+  for (let at = start; at < end; at += 56) {
+    const marks = load<u64>(map + (at >> 3)) >> (at & 7);
+    if (marks === 0) continue;
+    const mark = at + <usize>ctz(marks);
+    if (mark < end) return mark;
+    break;
   }
   return max(start, end);
 }
 
-/** Inside a string: goes to its closing quote, or to what cannot stand there. */
-function skipCharacters(start: usize, end: usize): usize {
-  let at = start;
-  while (at < end) {
+/** Each token waits for the end of the one before, which a map tells sooner than the text does. */
+function mapText(start: usize, end: usize): void {
+  for (let at = start; at < end; at += 16) {
     const text = v128.load(at);
-    const marks = v128.or(equals(text, 0x22), equals(text, 0x5c));
-    const found = i8x16.bitmask(v128.or(marks, i8x16.le_u(text, i8x16.splat(0x1f))));
-    if (found === 0) {
-      at = min(at + 16, end);
-      continue;
-    }
-    at += ctz(found);
-    if (at >= end) return end;
-    const length = load<u8>(at) === 0x5c ? escapeLength(at) : 0;
-    if (length === 0) break;
-    at += length;
+    const quoting = v128.or(equals(text, 0x22), equals(text, 0x5c));
+    const controls = i8x16.le_u(text, i8x16.splat(0x1f));
+    const digits = i8x16.le_u(i8x16.sub(text, i8x16.splat(0x30)), i8x16.splat(9));
+    store<u16>(STRING_STOPS + (at >> 3), i8x16.bitmask(v128.or(quoting, controls)));
+    store<u16>(NON_DIGITS + (at >> 3), ~i8x16.bitmask(digits));
   }
-  return at;
 }
 
 /** 0 if it is no escape. */

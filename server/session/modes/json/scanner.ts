@@ -1,5 +1,5 @@
 import { isAscii } from "node:buffer";
-import { KiB, LIMITS } from "../../../../protocol/limits";
+import { KiB, LIMITS, MiB } from "../../../../protocol/limits";
 import { loadKernels } from "../../../scan/bundle";
 import { Content, type ContentSetup } from "../../../scan/content";
 import { BLOCKS_PER_MARK } from "../../../scan/tally";
@@ -60,7 +60,8 @@ const CAUSES = [
 const [FINE, TOO_DEEP] = [0, 2];
 
 const STATE_AT = KiB;
-const BLOCK_AT = 192 * KiB;
+/** The kernel keeps its maps of the block below it. */
+const BLOCK_AT = 2 * MiB;
 /** Code units that the kernel reads past a block. */
 const OVERLAP = 8;
 /** A state depends on no byte this far past its offset, in any encoding. */

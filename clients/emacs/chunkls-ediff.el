@@ -52,7 +52,7 @@ loads the next or the previous pair that differs."
                                    nil t))))))))))
 
 (defun chunkls-ediff--in-chunks (buffer)
-  "Return BUFFER if it shows chunks, or else one that does so for its file."
+  "Return BUFFER if it is in chunks, or else such a buffer for its file."
   (with-current-buffer buffer
     (cond (chunkls--session (current-buffer))
           ((and buffer-file-name (not (buffer-modified-p))) (chunkls-noselect buffer-file-name))

@@ -44,7 +44,7 @@ Interactively, offer the tuned size."
   (chunkls-change-batch-size t))
 
 (defun chunkls-set-encoding (encoding)
-  "Read the file as ENCODING.  No byte of it changes."
+  "Read the file as ENCODING, with no change to its bytes."
   (interactive
    (let ((current (chunkls--get :file :encoding)))
      (list (completing-read (format-prompt "Encoding" current) chunkls--encodings

@@ -107,14 +107,15 @@ If that is gone, ask for it."
       (message "The file has changed since this result was saved, so hits may lead astray"))))
 
 (defun chunkls-occur--show-part (part)
-  "Add the hits of PART, from a scan that still runs."
+  "Add the hits of PART, from a scan in progress."
   (let ((hits (plist-get part :hits)))
     (setq chunkls-occur--complete nil)
     (when (> (length hits) 0)
       (chunkls-list--fill (vconcat (and (> (plist-get part :from) 0) chunkls-list--entries) hits)
                           0 (plist-get part :total))
       (display-buffer (current-buffer)))
-    (chunkls-occur--describe part)))
+    (chunkls-occur--describe part)
+    (redisplay)))
 
 (defun chunkls-occur--describe (summary)
   "Put the count of SUMMARY into the header line."
@@ -128,7 +129,7 @@ If that is gone, ask for it."
                                   (file-name-nondirectory chunkls-list--file))))))
 
 (defun chunkls-occur--format (hit)
-  "Return the line that shows HIT."
+  "Return the line for HIT."
   (let ((text (copy-sequence (plist-get hit :text))))
     (mapc (lambda (range)
             (put-text-property (chunkls--field range :start :character)
@@ -198,7 +199,7 @@ If that is gone, ask for it."
   (chunkls-occur--write :occur/export file))
 
 (defun chunkls-occur--notice (connection method params)
-  "Show a tailed file's new hits, as CONNECTION tells by METHOD and PARAMS."
+  "Show a tailed file's new hits, on METHOD with PARAMS from CONNECTION."
   (when (eq method 'occur/changed)
     (dolist (buffer (buffer-list))
       (with-current-buffer buffer

@@ -48,7 +48,7 @@
             count))))
 
 (defun chunkls-outline--format (chunk)
-  "Return the line that shows CHUNK."
+  "Return the line for CHUNK."
   (concat (propertize (format "%7d %15d  " (1+ (plist-get chunk :index)) (plist-get chunk :start))
                       'face 'shadow)
           (string-replace "\n" " " (concat (plist-get chunk :path)

@@ -185,7 +185,7 @@ work on the server; if that has a result all the same, return it."
       (_ (user-error "%s" text)))))
 
 (defun chunkls--post (connection method params &optional on-result)
-  "Send METHOD with PARAMS over CONNECTION, if it runs, and do not wait.
+  "Send METHOD with PARAMS over CONNECTION, if alive, and do not wait.
 Call ON-RESULT with the result."
   (when (jsonrpc-running-p connection)
     (ignore-error file-error

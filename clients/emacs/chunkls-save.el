@@ -167,8 +167,9 @@ Ask first if there are any, unless NOCONFIRM is non-nil."
             (save-match-data (chunkls--sync))))))))
 
 (defun chunkls--offer-save ()
-  "Offer to save when the user is done with a buffer of emacsclient."
-  (when (and (chunkls--modified-p) (y-or-n-p (format "Save file %s? " (chunkls--file))))
+  "Offer to save a chunk's file before emacsclient hands it back."
+  (when (and chunkls--session (chunkls--modified-p)
+             (y-or-n-p (format "Save file %s? " (chunkls--file))))
     (chunkls-save)))
 
 (provide 'chunkls-save)

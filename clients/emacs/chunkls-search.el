@@ -19,7 +19,7 @@ If nil, a match spans lines only if its pattern holds a newline."
 (defvar-local chunkls--match-overlay nil)
 
 (defun chunkls--query (regexp fold)
-  "Return the server's query for REGEXP, which ignores case if FOLD."
+  "Return the server's query for REGEXP, ignoring case if FOLD."
   (list :pattern (chunkls--encode regexp) :syntax "emacs"
         :case (if fold "insensitive" "sensitive")
         :multiline (and chunkls-search-multiline t)))

@@ -43,7 +43,7 @@ echo chunkls-ready; \
 exec \"$0\" \"$@\" 2>/dev/null")
 
 (defun chunkls--local-command ()
-  "Return the command that starts the server on this machine."
+  "Return the server's command on this machine."
   (let ((bundle (locate-file
                  "dist/chunkls.js"
                  (list chunkls--package-directory

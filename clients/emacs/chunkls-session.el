@@ -116,7 +116,7 @@ A marker in PARAMS stands for its position.  ON-PART is as in
                            (plist-get result :suggestedBatchSize))))))
 
 (defun chunkls--sync ()
-  "Make sure that the buffer's session runs, and has what was typed."
+  "Make sure that the buffer's session is alive, and has what was typed."
   (chunkls--revive)
   (chunkls--surviving #'chunkls--send-typed))
 

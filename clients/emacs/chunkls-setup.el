@@ -69,7 +69,7 @@ For a file above `large-file-warning-threshold', `ask' offers to and
                (_ (user-error "Aborted")))))))
 
 (defun chunkls--around-find-file (original file &optional nowarn &rest arguments)
-  "Open FILE as `chunkls-application' says, or by ORIGINAL with its ARGUMENTS.
+  "Open FILE according to `chunkls-application', or by ORIGINAL with ARGUMENTS.
 With NOWARN the caller is a program, which expects the whole file."
   (pcase (and chunkls-application (not nowarn)
               (save-match-data (chunkls--choose (expand-file-name file))))

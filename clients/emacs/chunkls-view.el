@@ -55,7 +55,7 @@
   (apply #'chunkls--field (chunkls--session-view (chunkls--current-session)) keys))
 
 (defun chunkls--file ()
-  "Return the name of the file that the current buffer shows."
+  "Return the name of the current buffer's file."
   (chunkls--session-file (chunkls--current-session)))
 
 (defun chunkls--buffers (&optional file)
@@ -67,13 +67,13 @@
    (buffer-list)))
 
 (defun chunkls--more-p (direction)
-  "Return non-nil if the file goes on in DIRECTION, which is 1 or -1."
+  "Return non-nil if the file has more in DIRECTION, which is 1 or -1."
   (if (> direction 0)
       (< (chunkls--get :chunk :end) (chunkls--get :file :size))
     (> (chunkls--get :chunk :start) 0)))
 
 (defun chunkls--typed-p ()
-  "Return non-nil if the buffer holds changes that the server lacks."
+  "Return non-nil if the buffer has an edit that the server lacks."
   (cond ((eql (chunkls--session-tick chunkls--session) (buffer-chars-modified-tick)) nil)
         ((save-restriction
            (widen)

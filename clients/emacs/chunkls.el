@@ -100,7 +100,7 @@ FILE already.  All views of a file share its edits."
 
 ;;;###autoload
 (defun chunkls-noselect (file &optional new-view)
-  "Return a buffer that shows FILE in chunks: a new one, if NEW-VIEW is non-nil."
+  "Return a buffer with FILE in chunks: a new one, if NEW-VIEW is non-nil."
   (let ((file (expand-file-name file)))
     (or (and (not new-view) (car (chunkls--buffers file)))
         (with-current-buffer (generate-new-buffer (file-name-nondirectory
@@ -121,6 +121,13 @@ FILE already.  All views of a file share its edits."
       (with-demoted-errors "File mode specification error: %S"
         (funcall mode)))))
 
+(defconst chunkls--advice
+  '((basic-save-buffer :around chunkls--around-save)
+    (hexl-mode :around chunkls--around-hexl-mode)
+    (server-done :before chunkls--offer-save)
+    (server-goto-line-column :around chunkls--around-server-goto))
+  "Where Emacs has no hook.  Other buffers pass through it unchanged.")
+
 (defconst chunkls--local-hooks
   '((after-change-major-mode-hook . chunkls--set-up-buffer)
     (change-major-mode-after-body-hook . chunkls--set-up-buffer)
@@ -129,17 +136,15 @@ FILE already.  All views of a file share its edits."
     (clone-indirect-buffer-hook . chunkls--forget)
     (kill-buffer-hook . chunkls--close)
     (kill-buffer-query-functions . chunkls--may-close-p)
-    (post-command-hook . chunkls--after-command)
-    (server-done-hook . chunkls--offer-save)))
+    (post-command-hook . chunkls--after-command)))
 
 (dolist (entry chunkls--local-hooks)
   (put (cdr entry) 'permanent-local-hook t))
 
 (defun chunkls--enter (view)
   "Make the current buffer, whose session has just begun, show its first VIEW."
-  (advice-add 'basic-save-buffer :around #'chunkls--around-save)
-  (advice-add 'hexl-mode :around #'chunkls--around-hexl-mode)
-  (advice-add 'server-goto-line-column :around #'chunkls--around-server-goto)
+  (dolist (advice chunkls--advice)
+    (apply #'advice-add advice))
   (add-hook 'auto-save-hook #'chunkls--auto-save)
   (add-hook 'kill-emacs-hook #'chunkls--auto-save)
   (add-hook 'kill-emacs-query-functions #'chunkls--may-exit-p)
@@ -225,9 +230,8 @@ Outside a chunk, leave that to ORIGINAL."
 
 (defun chunkls-unload-function ()
   "Take the advice of chunkls off Emacs's own functions."
-  (advice-remove 'basic-save-buffer #'chunkls--around-save)
-  (advice-remove 'hexl-mode #'chunkls--around-hexl-mode)
-  (advice-remove 'server-goto-line-column #'chunkls--around-server-goto)
+  (pcase-dolist (`(,advised ,_ ,function) chunkls--advice)
+    (advice-remove advised function))
   nil)
 
 (provide 'chunkls)

@@ -13,7 +13,7 @@
   "If non-nil, a buffer keeps the server running from one test to the next.")
 
 (defmacro support-deftest (name &rest body)
-  "Define the test NAME, which runs BODY in a folder of its own.
+  "Define the test NAME, to run BODY in a folder of its own.
 Batches hold 100 bytes: ten lines of `support-lines'."
   (declare (indent 1) (debug t))
   `(ert-deftest ,name () (support-run (lambda () ,@body))))
@@ -57,7 +57,7 @@ Batches hold 100 bytes: ten lines of `support-lines'."
   (chunkls (support-file (or content (support-lines 1 100)) name)))
 
 (defun support-bytes (&optional file)
-  "Return the bytes of FILE, by default the one that the buffer shows."
+  "Return the bytes of FILE, by default the buffer's."
   (let ((file (or file (chunkls--file))))
     (with-temp-buffer
       (set-buffer-multibyte nil)
@@ -109,7 +109,7 @@ Batches hold 100 bytes: ten lines of `support-lines'."
     (support-until (not (process-live-p process)))))
 
 (defun support-report ()
-  "Run all tests, and write to the file that the command line names how each did."
+  "Run each test, and write its outcome to the file on the command line."
   (let* ((file (pop command-line-args-left))
          (stats (ert-run-tests-batch t))
          (coding-system-for-write 'utf-8-emacs-unix))

@@ -5,10 +5,9 @@ import { drawEscapes } from "../../protocol/escapes";
 import { defaultLinesPerChunk } from "../../protocol/file-kind";
 import { KiB } from "../../protocol/limits";
 import type { Params } from "../node/client";
-import { type Call, defineTool, REPLY_BYTES } from "./tool";
+import { type Call, defineTool, REPLY_BYTES, sizeInReply } from "./tool";
 
 const MOST_STREAM_CHUNKS = 1000;
-/** Short lines would otherwise grow several times over by their numbers. */
 const MOST_CONTEXT = 5000;
 
 export const readChunk = defineTool({
@@ -78,11 +77,18 @@ export const stream = defineTool({
   },
   async run(call, { chunkSize, startOffset, maxBytes = Infinity, maxChunks }) {
     const end = startOffset + Math.min(maxBytes, REPLY_BYTES);
+    const most = Math.min(maxChunks, MOST_STREAM_CHUNKS);
     const chunks: string[] = [];
-    let [nextOffset, hasMore] = [startOffset, true];
-    while (hasMore && nextOffset < end && chunks.length < Math.min(maxChunks, MOST_STREAM_CHUNKS)) {
-      const piece = await read(call, { start: nextOffset, end, maxBytes: chunkSize });
-      if (piece.end > piece.start) chunks.push(drawEscapes(piece.content));
+    let [nextOffset, hasMore, room] = [startOffset, true, REPLY_BYTES];
+    while (
+      hasMore &&
+      nextOffset < end &&
+      chunks.length < most &&
+      room >= Math.min(chunkSize, REPLY_BYTES)
+    ) {
+      const piece = await read(call, { start: nextOffset, end, maxBytes: chunkSize }, room);
+      if (piece.end > piece.start) chunks.push(piece.content);
+      room -= sizeInReply(piece.content);
       [nextOffset, hasMore] = [piece.end, piece.hasMore];
     }
     const note = hasMore
@@ -92,12 +98,23 @@ export const stream = defineTool({
   },
 });
 
-function read({ client, session, watched }: Call, params: Params<"read">): Promise<ReadResult> {
-  return client.request("read", { session, maxBytes: REPLY_BYTES, ...params }, watched);
+/** Line numbers, drawn escapes and JSON's own can make the content far longer than its bytes. */
+async function read(call: Call, params: Params<"read">, room = REPLY_BYTES): Promise<ReadResult> {
+  const { client, session, watched } = call;
+  for (let maxBytes = Math.min(params.maxBytes ?? room, room); ; ) {
+    const reply = await client.request("read", { ...params, session, maxBytes }, watched);
+    const content = drawEscapes(reply.content);
+    const size = sizeInReply(content);
+    if (size <= room || maxBytes === 1) return { ...reply, content };
+    maxBytes = Math.max(
+      1,
+      Math.floor((0.9 * Math.min(maxBytes, reply.end - reply.start) * room) / size),
+    );
+  }
 }
 
 function linesOf({ content }: ReadResult): string[] {
-  return drawEscapes(content).replace(/\n$/, "").split("\n");
+  return content.replace(/\n$/, "").split("\n");
 }
 
 function chunkReply({ filePath }: Call, chunk: ReadResult, lines: string[]): object {

@@ -4,9 +4,9 @@ import { ChunkError } from "../../protocol/errors";
 import { drawEscapes } from "../../protocol/escapes";
 import { defaultLinesPerChunk } from "../../protocol/file-kind";
 import { lineStart } from "../node/blocks";
-import { type Call, defineTool, REPLY_BYTES } from "./tool";
+import { type Call, defineTool, REPLY_BYTES, sizeInReply } from "./tool";
 
-/** With hits of up to 4 KiB, one result always fits a reply. */
+/** A reply holds one result at the least, and a line of context can be 4 KiB. */
 const MOST_CONTEXT = 100;
 
 export const search = defineTool({
@@ -40,7 +40,7 @@ export const search = defineTool({
     let size = 0;
     for await (const group of withContext(hits, before, after)) {
       const result = toResult(call, group);
-      size += Buffer.byteLength(JSON.stringify(result));
+      size += sizeInReply(result);
       if (size > REPLY_BYTES && results.length > 0) break;
       results.push(result);
     }

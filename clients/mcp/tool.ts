@@ -2,8 +2,12 @@ import type * as z from "zod";
 import { MiB } from "../../protocol/limits";
 import type { Client, RequestOptions } from "../node/client";
 
-/** The most of a file that one reply holds. */
+/** The most that a file's text may take up in one reply. */
 export const REPLY_BYTES = MiB;
+
+export function sizeInReply(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
 
 /** A call's file, which lies inside the roots and is open. */
 export interface Call {

@@ -22,7 +22,7 @@ import type {
 } from "../../protocol";
 import { ChunkError, type ErrorCode, INVALID_PARAMS } from "../../protocol/errors";
 import { type LineChunk, type LineChunkOptions, lineChunks } from "./lines";
-import { type HitOptions, hits, hunks, type IterationOptions } from "./results";
+import { type HitOptions, type HunkOptions, hits, hunks } from "./results";
 import type { Source } from "./source";
 
 export type Method = keyof Requests;
@@ -151,7 +151,7 @@ export class Client {
   }
 
   /** Where two files differ, as it is found. */
-  hunks(a: Source, b: Source, options?: IterationOptions): AsyncGenerator<Hunk, void> {
+  hunks(a: Source, b: Source, options?: HunkOptions): AsyncGenerator<Hunk, void> {
     return hunks(this, a, b, options);
   }
 

@@ -4,5 +4,5 @@ export { drawEscapes, ESCAPE_BASE } from "../../protocol/escapes";
 export { LIMITS } from "../../protocol/limits";
 export * from "./client";
 export type { LineChunk, LineChunkOptions } from "./lines";
-export type { HitOptions, IterationOptions } from "./results";
+export type { HitOptions, HunkOptions } from "./results";
 export type { Source } from "./source";

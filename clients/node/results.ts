@@ -14,6 +14,8 @@ export interface IterationOptions {
 export type HitOptions = IterationOptions &
   Pick<Params<"occur">, "before" | "after" | "invert" | "start" | "end" | "stopAfter">;
 
+export type HunkOptions = IterationOptions & Pick<Params<"diff">, "compare">;
+
 export async function* hits(
   client: Client,
   source: Source,
@@ -44,7 +46,7 @@ export async function* hunks(
   client: Client,
   a: Source,
   b: Source,
-  { signal, onProgress }: IterationOptions = {},
+  { signal, onProgress, compare }: HunkOptions = {},
 ): AsyncGenerator<Hunk, void> {
   checkSignal(signal);
   const held = [await hold(client, a)];
@@ -54,7 +56,7 @@ export async function* hunks(
       scan: (signal, tell) =>
         client.request(
           "diff",
-          { a: held[0].session, b: held[1].session, limit: 1 },
+          { a: held[0].session, b: held[1].session, compare, limit: 1 },
           { signal, onProgress, onPart: ({ diff, total }) => tell(diff, total) },
         ),
       idOf: ({ diff }) => diff,

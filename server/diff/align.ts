@@ -5,15 +5,15 @@ import { Lines } from "./lines";
 import { commonLength, commonLengthBefore, Matcher, type Run } from "./matcher";
 import { both, type Pair, type Place, SIDES } from "./pair";
 import { areEqual, Side } from "./side";
-import { appendHunk } from "./store";
+import { writeHunk } from "./store";
 
 /** A window has a line for this many bytes of the block size, within the bounds below. */
 const BYTES_PER_WINDOW_LINE = 256;
 const LEAST_WINDOW = 16;
 const GREATEST_WINDOW = 1024;
-/** A run hands over its hunks after this long, or when they fill this many numbers. */
+/** A run hands over its hunks after this long, or before there can be more than `MOST_HUNKS`. */
 const RUN_MS = 50;
-const MOST_NUMBERS = 32 * 1024;
+export const MOST_HUNKS = 8 * GREATEST_WINDOW;
 
 export interface AlignSetup {
   readonly contents: Pair<ContentSetup>;
@@ -24,6 +24,8 @@ export interface AlignSetup {
   readonly longStretch: number;
   /** Shared memory, where a run tells how far it has read in each file. */
   readonly reached: Float64Array;
+  /** Shared memory for a run's hunks. Fresh arrays would pile up faster than they are collected. */
+  readonly hunks: Float64Array;
 }
 
 /** How far a comparison has come. Any worker can go on from it. */
@@ -37,8 +39,8 @@ export interface Alignment {
 }
 
 export interface Aligned {
-  /** As `appendHunk` writes them. */
-  readonly hunks: Float64Array;
+  /** The number of hunks that the run wrote. */
+  readonly count: number;
   /** Absent at the end of the comparison. */
   readonly next?: Alignment;
   readonly inLongStretch: boolean;
@@ -58,7 +60,7 @@ class Aligner {
   private readonly lines: Pair<Lines>;
   private readonly matcher: Matcher;
   private search?: AnchorSearch;
-  private hunks: number[] = [];
+  private count = 0;
   private equalTo!: Alignment["equalTo"];
   private at!: Alignment["at"];
   private anchor: Alignment["anchor"];
@@ -85,24 +87,24 @@ class Aligner {
   run(from: Alignment): Aligned {
     const { ends, longStretch } = this.setup;
     ({ equalTo: this.equalTo, at: this.at, anchor: this.anchor } = from);
-    this.hunks = [];
+    this.count = 0;
     this.stretchStart = from.at.a.offset;
     const deadline = performance.now() + RUN_MS;
     while (SIDES.some((side) => this.at[side].offset < ends[side])) {
       if (this.anchor === "wanted") this.seekAnchor();
       else if (this.anchor) this.approach(this.anchor);
       else this.slide();
-      const { equalTo, at, anchor, hunks } = this;
+      const { equalTo, at, anchor, count } = this;
       const inLongStretch =
         at === equalTo && !anchor && at.a.offset - this.stretchStart > longStretch;
       // The search for an anchor may take long, and the hunks before it should not wait for that.
-      const isDue = anchor === "wanted" ? hunks.length > 0 : performance.now() > deadline;
-      if (inLongStretch || isDue || hunks.length > MOST_NUMBERS) {
-        return { hunks: Float64Array.from(hunks), next: { equalTo, at, anchor }, inLongStretch };
+      const isDue = anchor === "wanted" ? count > 0 : performance.now() > deadline;
+      if (inLongStretch || isDue || count + GREATEST_WINDOW >= MOST_HUNKS) {
+        return { count, next: { equalTo, at, anchor }, inLongStretch };
       }
     }
     this.endHunk(this.at);
-    return { hunks: Float64Array.from(this.hunks), inLongStretch: false };
+    return { count: this.count, inLongStretch: false };
   }
 
   private slide(): void {
@@ -184,7 +186,7 @@ class Aligner {
   private endHunk(end: Pair<Place>): void {
     const { equalTo } = this;
     if (end.a.line === equalTo.a.line && end.b.line === equalTo.b.line) return;
-    appendHunk(this.hunks, equalTo, end);
+    writeHunk(this.setup.hunks, this.count++, equalTo, end);
     this.stretchStart = end.a.offset;
   }
 

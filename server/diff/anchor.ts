@@ -2,6 +2,7 @@ import { Lines } from "./lines";
 import type { Matcher } from "./matcher";
 import { both, type Pair, type Place, SIDES, type SideName } from "./pair";
 import type { Side } from "./side";
+import { Sightings } from "./sightings";
 
 /** All lines of this many windows are remembered, and at n times that distance one line in n. */
 const DENSE_WINDOWS = 4;
@@ -17,6 +18,7 @@ export interface Anchor {
   readonly sharesLines: boolean;
 }
 
+/** The first of the meetings that put the files at one distance in lines. */
 interface Candidate {
   readonly places: Pair<Place>;
   votes: number;
@@ -54,10 +56,11 @@ export class AnchorSearch {
         at[side] = lines.place(hashes.length);
       }
       if (candidates.size === 0) continue;
-      const { places } = [...candidates.values()].reduce((best, next) =>
+      const { places, votes } = [...candidates.values()].reduce((best, next) =>
         next.votes > best.votes ? next : best,
       );
-      if (holds(places)) return { places, sharesLines: sharesLines || candidates.size > 1 };
+      if (votes >= 1 && holds(places))
+        return { places, sharesLines: sharesLines || candidates.size > 1 };
       sharesLines = true;
     }
     return { places: at, sharesLines };
@@ -76,6 +79,7 @@ export class AnchorSearch {
   ): number {
     const { seen } = this;
     const lines = this.lines[side];
+    const firstLine = lines.place(0).line;
     const threshold = Math.ceil(rate * 2 ** 30);
     // A hash is shifted out of the key after a long run.
     const shift = 32 / this.matcher.longRun;
@@ -89,82 +93,18 @@ export class AnchorSearch {
           if (key >>> 2 < threshold) seen.add(slot, key, side, lines.place(i));
           continue;
         }
-        const other = seen.takeOther(slot, side);
-        if (other)
-          vote(
-            candidates,
-            both((name) => (name === side ? lines.place(i) : other)),
-          );
+        const weight = seen.meet(slot, side);
+        if (weight === 0) continue;
+        const distance = (side === "a" ? 1 : -1) * (firstLine + i - seen.line(slot));
+        const candidate = candidates.get(distance);
+        if (candidate) {
+          candidate.votes += weight;
+        } else {
+          const places = both((name) => (name === side ? lines.place(i) : seen.place(slot)));
+          candidates.set(distance, { places, votes: weight });
+        }
       }
     }
     return runKey;
-  }
-}
-
-/** Candidates that put the files at the same distance in lines are one. */
-function vote(candidates: Map<number, Candidate>, places: Pair<Place>): void {
-  const distance = places.a.line - places.b.line;
-  const candidate = candidates.get(distance);
-  if (candidate) candidate.votes++;
-  else candidates.set(distance, { places, votes: 1 });
-}
-
-const SEEN_IN = { a: 1, b: 2, both: 3 };
-
-/** Where each key was first seen: an open-addressed table of fixed size. */
-class Sightings {
-  private count = 0;
-  private readonly keys: Int32Array;
-  /** For each slot, one of `SEEN_IN`, or 0. */
-  private readonly states: Uint8Array;
-  private readonly entries: Int32Array;
-  // These three go by entry, so that a short search touches little memory.
-  private readonly slots: Int32Array;
-  private readonly offsets: Float64Array;
-  private readonly lines: Float64Array;
-
-  /** `size` is a power of two. */
-  constructor(size: number) {
-    this.keys = new Int32Array(size);
-    this.states = new Uint8Array(size);
-    this.entries = new Int32Array(size);
-    this.slots = new Int32Array(size / 2);
-    this.offsets = new Float64Array(size / 2);
-    this.lines = new Float64Array(size / 2);
-  }
-
-  clear(): void {
-    while (this.count > 0) this.states[this.slots[--this.count]] = 0;
-  }
-
-  slotFor(key: number): number {
-    const { keys, states } = this;
-    const last = keys.length - 1;
-    let slot = (key ^ (key >>> 13)) & last;
-    while (states[slot] !== 0 && keys[slot] !== key) slot = (slot + 1) & last;
-    return slot;
-  }
-
-  isFree(slot: number): boolean {
-    return this.states[slot] === 0;
-  }
-
-  add(slot: number, key: number, side: SideName, { offset, line }: Place): void {
-    if (this.count === this.slots.length) return;
-    const entry = this.count++;
-    this.keys[slot] = key;
-    this.states[slot] = SEEN_IN[side];
-    this.entries[slot] = entry;
-    this.slots[entry] = slot;
-    this.offsets[entry] = offset;
-    this.lines[entry] = line;
-  }
-
-  /** Where the other side has this key. It is given only once, so common lines soon fall silent. */
-  takeOther(slot: number, side: SideName): Place | undefined {
-    if (this.states[slot] !== (side === "a" ? SEEN_IN.b : SEEN_IN.a)) return undefined;
-    this.states[slot] = SEEN_IN.both;
-    const entry = this.entries[slot];
-    return { offset: this.offsets[entry], line: this.lines[entry] };
   }
 }

@@ -1,16 +1,17 @@
 import type { LineIndex } from "../document/line-index";
 import type { Work } from "../io/work";
-import { type Alignment, alignTask } from "./align";
+import { type Alignment, alignTask, MOST_HUNKS } from "./align";
 import { both, type Pair, type Place, SIDES } from "./pair";
 import { skipBackward, skipForward } from "./skip";
+import { NUMBERS_PER_HUNK } from "./store";
 
 const PROGRESS_MS = 50;
 /** Equal bytes are left to all workers after this part of the greatest range. */
 const LONG_STRETCH = 1 / 16;
 
 /**
- * Yields the hunks of two contents in order, in batches as `appendHunk` writes them. Unless they
- * are compared `asText`, the contents must have one encoding and one newline.
+ * Yields the hunks of two contents in order, in batches as `writeHunk` writes them, each valid until
+ * the next. Unless they are compared `asText`, the contents must have one encoding and one newline.
  */
 export async function* compare(
   indexes: Pair<LineIndex>,
@@ -20,7 +21,7 @@ export async function* compare(
   const { engine } = indexes.a;
   const contents = both((side) => indexes[side].content);
   let ends = both((side) => contents[side].size);
-  const reached = new Float64Array(new SharedArrayBuffer(2 * Float64Array.BYTES_PER_ELEMENT));
+  const reached = sharedNumbers(SIDES.length);
   let skippedAtEnd = 0;
   const report = () =>
     progress((reached[0] + reached[1] + skippedAtEnd) / (contents.a.size + contents.b.size));
@@ -50,12 +51,13 @@ export async function* compare(
       ends,
       longStretch: asText ? Infinity : LONG_STRETCH * engine.settings.rangeSize,
       reached,
+      hunks: sharedNumbers(MOST_HUNKS * NUMBERS_PER_HUNK),
     };
     const job = engine.pool.start(alignTask, setup, signal);
     try {
       for (let from: Alignment | undefined = { equalTo: at, at }; from; ) {
-        const { hunks, next, inLongStretch } = await job.run(from);
-        yield hunks;
+        const { count, next, inLongStretch } = await job.run(from);
+        if (count > 0) yield setup.hunks.subarray(0, count * NUMBERS_PER_HUNK);
         if (next && inLongStretch) at = await skip(next.at);
         from = inLongStretch ? { equalTo: at, at } : next;
       }
@@ -65,4 +67,8 @@ export async function* compare(
   } finally {
     clearInterval(ticker);
   }
+}
+
+function sharedNumbers(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(length * Float64Array.BYTES_PER_ELEMENT));
 }

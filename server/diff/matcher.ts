@@ -107,20 +107,25 @@ export class Matcher {
   private fillRows(aLength: number, bLength: number): void {
     const { rows, mask, aSlots, firstInB, nextInB } = this;
     const words = mask.length;
-    rows.fill(-1, aLength * words, (aLength + 1) * words);
+    let nextRow = aLength * words;
+    rows.fill(-1, nextRow, nextRow + words);
     for (let i = aLength - 1; i >= 0; i--) {
+      // A line that `b` lacks changes nothing, and its row is never read.
+      if (firstInB[aSlots[i]] < 0) continue;
       for (let j = firstInB[aSlots[i]]; j >= 0; j = nextInB[j]) {
         const bit = bLength - 1 - j;
         mask[bit >> 5] |= 1 << bit;
       }
-      for (let word = 0, at = i * words, carry = 0; word < words; word++, at++) {
-        const next = rows[at + words];
+      const row = i * words;
+      for (let word = 0, carry = 0; word < words; word++) {
+        const next = rows[nextRow + word];
         const matched = next & mask[word];
         const sum = (next + matched + carry) | 0;
         carry = (matched | (next & ~sum)) >>> 31;
-        rows[at] = sum | (next ^ matched);
+        rows[row + word] = sum | (next ^ matched);
         mask[word] = 0;
       }
+      nextRow = row;
     }
   }
 

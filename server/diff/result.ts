@@ -44,7 +44,7 @@ export class DiffResult {
       for await (const hunks of compare(indexes, this.asText, work)) {
         if (work.signal.aborted) return;
         this.store.add(hunks);
-        if (hunks.length > 0) onHunks();
+        onHunks();
       }
       this.complete = true;
     });

@@ -1,16 +1,26 @@
 import type { Hunk, Span } from "../../protocol/diff";
 import { Scratch } from "../io/scratch";
-import { type Pair, type Place, SIDES } from "./pair";
+import type { Pair, Place } from "./pair";
 
 const NUMBERS_PER_SPAN = 4;
-const NUMBERS_PER_HUNK = 2 * NUMBERS_PER_SPAN;
+export const NUMBERS_PER_HUNK = 2 * NUMBERS_PER_SPAN;
 const HUNK_SIZE = NUMBERS_PER_HUNK * Float64Array.BYTES_PER_ELEMENT;
 
-export function appendHunk(numbers: number[], start: Pair<Place>, end: Pair<Place>): void {
-  for (const side of SIDES) {
-    const { offset, line } = start[side];
-    numbers.push(offset, end[side].offset, line, end[side].line - line);
-  }
+export function writeHunk(
+  numbers: Float64Array,
+  index: number,
+  start: Pair<Place>,
+  end: Pair<Place>,
+): void {
+  writeSpan(numbers, index * NUMBERS_PER_HUNK, start.a, end.a);
+  writeSpan(numbers, index * NUMBERS_PER_HUNK + NUMBERS_PER_SPAN, start.b, end.b);
+}
+
+function writeSpan(numbers: Float64Array, at: number, start: Place, end: Place): void {
+  numbers[at] = start.offset;
+  numbers[at + 1] = end.offset;
+  numbers[at + 2] = start.line;
+  numbers[at + 3] = end.line - start.line;
 }
 
 /** Any number of hunks in flat memory, at the places where they were found. */
@@ -21,9 +31,9 @@ export class HunkStore {
     return this.scratch.size / HUNK_SIZE;
   }
 
-  /** Takes what `appendHunk` wrote. */
+  /** Takes what `writeHunk` wrote, from the start of its buffer. */
   add(numbers: Float64Array): void {
-    if (numbers.length > 0) this.scratch.append(new Uint8Array(numbers.buffer));
+    this.scratch.append(new Uint8Array(numbers.buffer, 0, numbers.byteLength));
   }
 
   read(from: number, limit: number): Hunk[] {

@@ -16,7 +16,10 @@ export interface Hunk {
   b: Span;
 }
 
-/** Two sessions moved to chunks that start and end at corresponding lines. */
+/**
+ * Two sessions moved to chunks that start and end at corresponding lines. Of a hunk that is longer
+ * than a chunk they show the head, and a side with no line there has an empty chunk.
+ */
 export interface AlignedViews {
   a: View;
   b: View;

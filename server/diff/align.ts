@@ -134,7 +134,7 @@ class Aligner {
       const { a, b } = this.read(places, ends);
       return matcher.trusted(matcher.match(a, b)).evidence >= needed;
     });
-    this.anchor = { places: this.retreat(places), sharesLines };
+    this.anchor = { places: this.tighten(this.retreat(places)), sharesLines };
   }
 
   /** The anchor came from a sample, so equal lines may lead up to it. */
@@ -145,6 +145,17 @@ class Aligner {
       places = this.places(a.length - length, b.length - length);
       if (length < this.matcher.size) return places;
     }
+  }
+
+  /** Where lines repeat, the anchor may hold just as well with no line of one side left out. */
+  private tighten(anchor: Pair<Place>): Pair<Place> {
+    const equalLines = (places: Pair<Place>) => {
+      const { a, b } = this.read(places, this.setup.ends);
+      return commonLength(a, 0, b, 0);
+    };
+    const needed = Math.max(this.matcher.longRun, equalLines(anchor));
+    const tighter = SIDES.map((side) => ({ ...anchor, [side]: this.at[side] }));
+    return tighter.find((places) => equalLines(places) >= needed) ?? anchor;
   }
 
   /** Takes a step through the gap before an anchor, and matches what lines it can there. */

@@ -40,13 +40,13 @@ export async function copyRange(
       held.push(bytes);
       size += bytes.length;
       if (size <= MOST_EDITED_BYTES) continue;
-      spill ??= Spill.beside(target.file?.realPath ?? target.path);
+      spill ??= Spill.near(target.file?.realPath ?? target.path, target.stash);
       for (const next of held.splice(0)) await spill.append(next);
     }
     await spill?.settle();
     checkCancelled(work);
   } catch (error) {
-    await spill?.settle().catch(() => {});
+    await spill?.idle();
     spill?.remove();
     throw error;
   }

@@ -12,10 +12,13 @@ import { utf8 } from "../text/unicode";
 import { compare } from "./compare";
 import { copyRange } from "./copy";
 import { both, type Pair, SIDES, type SideName } from "./pair";
+import { equalBytes } from "./skip";
 import { HunkStore } from "./store";
 
 /** How far back the start of a line that was typed into is sought. */
 const LOOK_BEHIND = MiB;
+/** How `patch` reads any file. */
+const BYTE_FORMAT = new TextFormat(utf8, "lf");
 
 /** The hunks of one diff, which keep leading to their places as the documents change. */
 export class DiffResult {
@@ -38,13 +41,13 @@ export class DiffResult {
   }
 
   /** Compares the documents as they are at the call. `onHunks` hears of each batch. */
-  run(work: Work, onHunks: () => void): Promise<void> {
+  run(work: Work, onHunks: () => Promise<void>): Promise<void> {
     const indexes = both((side) => this.lines(side));
     return this.scan(work, async (work) => {
       for await (const hunks of compare(indexes, this.asText, work)) {
         if (work.signal.aborted) return;
         this.store.add(hunks);
-        onHunks();
+        await onHunks();
       }
       this.complete = true;
     });
@@ -52,20 +55,12 @@ export class DiffResult {
 
   /** Throws `STALE` if the hunks lead nowhere any more. */
   requireCurrent(): void {
-    const side = this.outdatedSide();
+    const side = SIDES.find((side) => this.isOutdated(side));
     if (!side) return;
     throw new ChunkError(
       "STALE",
       `${this.documents[side].path} was read anew since it was compared. Run the diff again.`,
     );
-  }
-
-  outdatedSide(): SideName | undefined {
-    return SIDES.find((side) => {
-      const document = this.documents[side];
-      const isReformatted = !readAlike(document.content.format, this.formats[side]);
-      return isReformatted || document.reloadedSince(this.revisions[side]);
-    });
   }
 
   async hunks(from: number, limit: number, work: Work): Promise<Hunk[]> {
@@ -91,6 +86,14 @@ export class DiffResult {
     return firstWhere(this.store.total, (hunk) => passes(this.ranges(hunk)));
   }
 
+  /** The number of bytes before the first difference in a hunk; 0 if its text was compared. */
+  async equalBytes(hunk: number, work: Work): Promise<number> {
+    if (this.asText) return 0;
+    const contents = both((side) => this.lines(side).content);
+    const { engine } = this.documents.a;
+    return this.scan(work, (work) => equalBytes(engine, contents, this.ranges(hunk), work));
+  }
+
   copy(hunk: number, to: SideName, work: Work): Promise<void> {
     const from = to === "a" ? "b" : "a";
     const ranges = this.ranges(hunk);
@@ -100,7 +103,13 @@ export class DiffResult {
     );
   }
 
-  private scan(work: Work, run: (work: Work) => Promise<void>): Promise<void> {
+  private isOutdated(side: SideName): boolean {
+    const document = this.documents[side];
+    const isReformatted = !readAlike(document.content.format, this.formats[side]);
+    return isReformatted || document.reloadedSince(this.revisions[side]);
+  }
+
+  private scan<T>(work: Work, run: (work: Work) => Promise<T>): Promise<T> {
     const { a, b } = this.documents;
     return a.scans.run(work, (work) => b.scans.run(work, run));
   }
@@ -137,8 +146,6 @@ export class DiffResult {
     return index;
   }
 }
-
-const BYTE_FORMAT = new TextFormat(utf8, "lf");
 
 function readAlike(a: TextFormat, b: TextFormat): boolean {
   return a.codec.name === b.codec.name && a.newline.equals(b.newline);

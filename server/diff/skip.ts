@@ -64,8 +64,8 @@ export async function skipBackward(
   const { size, format } = contents.a;
   const shift = contents.b.size - size;
   let reached = size;
-  if (shift % format.codec.unit === 0) {
-    const start = Math.max(floors.a.offset, floors.b.offset - shift);
+  const start = Math.max(floors.a.offset, floors.b.offset - shift);
+  if (start < size && shift % format.codec.unit === 0) {
     const plan = { start, end: size, backward: true };
     let differs = false;
     for await (const skipped of skipping(engine, contents, plan, shift, work)) {
@@ -78,6 +78,21 @@ export async function skipBackward(
       reached = start;
   }
   return { a: reached, b: reached + shift };
+}
+
+/** The number of equal bytes that two ranges start with. */
+export async function equalBytes(
+  engine: Engine,
+  contents: Pair<Content>,
+  { a, b }: Pair<ByteRange>,
+  work: Work,
+): Promise<number> {
+  const shift = b.start - a.start;
+  const plan = { start: a.start, end: Math.min(a.end, b.end - shift) };
+  let reached = a.start;
+  for await (const { tally } of skipping(engine, contents, plan, shift, work))
+    reached = (tally as Tally).end;
+  return reached - a.start;
 }
 
 /** Ends with the first range that differs. */

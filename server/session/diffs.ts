@@ -36,17 +36,17 @@ export class Diffs {
   ): Promise<ResultOf<typeof protocol.diff>> {
     const limit = pageLimit(params.limit);
     let [streamed, streamedAt] = [0, 0];
-    const streamFrom = ({ id, result: { store } }: Entry) => {
+    const streamFrom = async ({ id, result }: Entry) => {
       if (!stream || (streamed >= limit && Date.now() - streamedAt < COUNT_INTERVAL_MS)) return;
-      const hunks = store.read(streamed, limit - streamed);
-      stream({ diff: id, total: store.total, from: streamed, hunks });
+      const hunks = await result.hunks(streamed, limit - streamed, work);
+      stream({ diff: id, total: result.store.total, from: streamed, hunks });
       [streamed, streamedAt] = [streamed + hunks.length, Date.now()];
     };
 
     const registered = this.hold([params.a, params.b], "read", (held) => {
       const sessions = both((side) => held.get(params[side]) as Session);
       const entry = this.add(sessions, params.compare);
-      streamFrom(entry);
+      stream?.({ diff: entry.id, total: 0, from: 0, hunks: [] });
       const signal = AbortSignal.any([work.signal, entry.closed.signal]);
       const comparing = entry.result.run({ ...work, signal }, () => streamFrom(entry));
       comparing.catch(() => {});

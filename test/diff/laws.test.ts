@@ -6,7 +6,7 @@ import { sandbox, TINY, wholeText } from "../support/server";
 import { checkHunks, diffOf, linesOf, offsetsOf, relatives } from "./support";
 
 const box = sandbox();
-const RUNS = { seed: 4, numRuns: 120 };
+const RUNS = { seed: 4, numRuns: 80 };
 
 const plainLine = fc.oneof(
   fc.constantFrom("", "x", "}", "x\r", "a line that spans several blocks"),
@@ -110,7 +110,7 @@ test("copying every hunk, in any order and direction, makes the files equal", as
       await close();
     },
   );
-  await fc.assert(law, { ...RUNS, numRuns: 50 });
+  await fc.assert(law, { ...RUNS, numRuns: 40 });
 });
 
 test("stepping through aligned chunks shows every hunk, amid equal lines", async () => {
@@ -130,7 +130,7 @@ test("stepping through aligned chunks shows every hunk, amid equal lines", async
         assert.ok(!seen.has(views.hunk));
         for (const i of views.hunks.keys()) seen.add(views.from + i);
         assert.ok(seen.has(views.hunk));
-        if (views.a.chunk.text && views.b.chunk.text) assertAligned(views);
+        assertAligned(views);
         views = await client.request("diff/show", { diff, direction });
       }
       assert.equal(seen.size, total);

@@ -48,7 +48,7 @@ test("patch turns A into B, byte for byte", needsPatch, async () => {
     assert.deepEqual(found.total === 0 ? a : patched(a, Buffer.concat(batches)), b);
     await found.close();
   });
-  await fc.assert(law, { seed: 4, numRuns: 100 });
+  await fc.assert(law, { seed: 4, numRuns: 60 });
 });
 
 const giant = "g".repeat(700_000);

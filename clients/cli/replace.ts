@@ -77,11 +77,13 @@ async function replace(
   const params = { session, query: toQuery(pattern, options), replacement };
   const { count } = await client.request("replace", params, watch("Replacing"));
   signal.throwIfAborted();
-  const { strategy, bytesWritten } = await client.request(
-    "save",
-    { session, to, force },
-    watch("Saving"),
-  );
+  const { strategy, bytesWritten } = await client
+    .request("save", { session, to, force }, watch("Saving"))
+    .catch((error: Error) => {
+      // The server's advice is for an editor, whose session goes on.
+      error.message = error.message.replace(/Your edits are kept: .*$/, "Nothing was changed.");
+      throw error;
+    });
   process.exitCode = count > 0 ? EXIT.ok : EXIT.no;
   if (options.json) await printJson([{ count, strategy, bytesWritten }]);
   else await print(`${counted(count, "replacement")}\n`);

@@ -34,7 +34,9 @@ export function installEmacs(chosen?: string): string[] {
   for (const other of otherVersions) rmSync(other, { recursive: true });
   return [
     `Installed in ${folder}`,
-    "Start Emacs and try M-x chunkls. If you have turned package.el off, add to your init file:",
+    "Start Emacs and try M-x chunkls. To have find-file offer it for large files, add to your init file:",
+"  (require 'chunkls-setup)",
+"If you have turned package.el off, put this before it:",
     `  (load ${JSON.stringify(join(folder, "chunkls-autoloads"))})`,
   ];
 }

@@ -23,6 +23,6 @@ export function installVscode(chosen?: string): string[] {
   runProgram(program, ["--install-extension", extension, "--force"]);
   return [
     `Installed with ${program}`,
-    'Reload the window, and look for "chunkls" in the Command Palette.',
+    'Reload the window, and try "Chunks: Open in Chunks" in the Command Palette.',
   ];
 }

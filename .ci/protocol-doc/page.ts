@@ -40,14 +40,19 @@ export class Page {
   index(): string {
     const rows = this.sections().map(([title, messages]) => [
       title,
-      messages.map(({ method }) => `[\`${method}\`](#${method.replace("/", "").toLowerCase()})`).join(", "),
+      messages
+        .map(({ method }) => `[\`${method}\`](#${method.replace("/", "").toLowerCase()})`)
+        .join(", "),
     ]);
     return table(["topic", "messages"], rows);
   }
 
   reference(): string {
     return this.sections()
-      .flatMap(([title, messages]) => [`## ${title}`, ...messages.flatMap((message) => this.message(message))])
+      .flatMap(([title, messages]) => [
+        `## ${title}`,
+        ...messages.flatMap((message) => this.message(message)),
+      ])
       .join("\n\n");
   }
 
@@ -82,7 +87,10 @@ export class Page {
   }
 
   private sections(): [string, Message[]][] {
-    const modules = new Set([...Object.keys(TITLES), ...this.messages.map(({ declaration }) => declaration.module)]);
+    const modules = new Set([
+      ...Object.keys(TITLES),
+      ...this.messages.map(({ declaration }) => declaration.module),
+    ]);
     return [...modules].map((module) => [
       TITLES[module] ?? module,
       this.messages.filter(({ declaration }) => declaration.module === module),
@@ -102,8 +110,14 @@ export class Page {
   }
 
   private shape({ bases, fields }: Shape, label?: string, heading = "field"): string[] {
-    const lead = bases.map((base) => this.type(base)).join(" and ") + (bases.length > 0 && fields.length > 0 ? ", and:" : "");
-    const rows = fields.map(({ name, optional, type, doc }) => [`\`${name}${optional ? "?" : ""}\``, this.type(type), doc]);
+    const lead =
+      bases.map((base) => this.type(base)).join(" and ") +
+      (bases.length > 0 && fields.length > 0 ? ", and:" : "");
+    const rows = fields.map(({ name, optional, type, doc }) => [
+      `\`${name}${optional ? "?" : ""}\``,
+      this.type(type),
+      doc,
+    ]);
     return [
       label ? `${label}: ${lead}`.trim() : lead,
       rows.length > 0 ? table([heading, "type", "meaning"], rows) : "",

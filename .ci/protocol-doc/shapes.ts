@@ -14,7 +14,12 @@ export interface Shape {
   fields: Field[];
 }
 
-const SCALARS: Record<string, string> = { "z.int": "integer", "z.number": "number", "z.string": "string", "z.boolean": "boolean" };
+const SCALARS: Record<string, string> = {
+  "z.int": "integer",
+  "z.number": "number",
+  "z.string": "string",
+  "z.boolean": "boolean",
+};
 const BOUNDS: Record<string, string> = { "z.gte": "≥", "z.lte": "≤" };
 
 /** Reads zod's schemas and TypeScript's types into one form. */
@@ -27,7 +32,10 @@ export class Shapes {
     if (schema) return this.ofSchema(schema.node);
     if (node.type === "TSIntersectionType") {
       const parts = node.types.map((part) => this.ofType(part));
-      return { bases: parts.flatMap(({ bases }) => bases), fields: parts.flatMap(({ fields }) => fields) };
+      return {
+        bases: parts.flatMap(({ bases }) => bases),
+        fields: parts.flatMap(({ fields }) => fields),
+      };
     }
     if (node.type === "TSInterfaceDeclaration") {
       const bases = (node.extends ?? []).map((base) => source.textOf(base));
@@ -46,7 +54,14 @@ export class Shapes {
       if (property.type !== "ObjectProperty") throw this.unknown(property);
       const { key, value } = property;
       const optional = this.call(this.resolve(value))?.callee === "z.optional";
-      return [{ name: this.source.textOf(key), optional, type: this.describe(value), doc: docOf(property) }];
+      return [
+        {
+          name: this.source.textOf(key),
+          optional,
+          type: this.describe(value),
+          doc: docOf(property),
+        },
+      ];
     });
   }
 
@@ -64,9 +79,15 @@ export class Shapes {
 
   private members(members: Node[]): Field[] {
     return members.map((member) => {
-      if (member.type !== "TSPropertySignature" || !member.typeAnnotation) throw this.unknown(member);
+      if (member.type !== "TSPropertySignature" || !member.typeAnnotation)
+        throw this.unknown(member);
       const type = this.source.textOf(member.typeAnnotation.typeAnnotation);
-      return { name: this.source.textOf(member.key), optional: !!member.optional, type, doc: docOf(member) };
+      return {
+        name: this.source.textOf(member.key),
+        optional: !!member.optional,
+        type,
+        doc: docOf(member),
+      };
     });
   }
 
@@ -87,7 +108,9 @@ export class Shapes {
     if (callee === "z.enum") return items.map((item) => source.textOf(item)).join(" | ");
     if (callee === "z.union") return items.map((item) => this.describe(item)).join(" | ");
     if (callee === "z.object") {
-      const fields = this.ofParams(args[0]).map(({ name, optional, type }) => `${name}${optional ? "?" : ""}: ${type}`);
+      const fields = this.ofParams(args[0]).map(
+        ({ name, optional, type }) => `${name}${optional ? "?" : ""}: ${type}`,
+      );
       return `{ ${fields.join("; ")} }`;
     }
     if (!callee.endsWith(".check")) throw this.unknown(node);
@@ -102,7 +125,11 @@ export class Shapes {
 
   private call(node: Node): { callee: string; args: Node[]; subject: Node } | undefined {
     if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return undefined;
-    return { callee: this.source.textOf(node.callee), args: node.arguments, subject: node.callee.object };
+    return {
+      callee: this.source.textOf(node.callee),
+      args: node.arguments,
+      subject: node.callee.object,
+    };
   }
 
   private resolve(node: Node): Node {
@@ -111,6 +138,8 @@ export class Shapes {
   }
 
   private unknown(node: Node): Error {
-    return new Error(`Cannot document "${this.source.textOf(node)}" in protocol/${node.loc?.filename}.ts.`);
+    return new Error(
+      `Cannot document "${this.source.textOf(node)}" in protocol/${node.loc?.filename}.ts.`,
+    );
   }
 }

@@ -23,7 +23,11 @@ export class Source {
     for (const file of readdirSync(folder).sort()) {
       const [module, text] = [basename(file, ".ts"), readFileSync(join(folder, file), "utf8")];
       this.texts.set(module, text);
-      const { program } = parse(text, { sourceType: "module", plugins: ["typescript"], sourceFilename: module });
+      const { program } = parse(text, {
+        sourceType: "module",
+        plugins: ["typescript"],
+        sourceFilename: module,
+      });
       for (const statement of program.body) {
         const declared = declaredBy(statement);
         if (declared) this.declarations.push({ ...declared, module, doc: docOf(statement) });
@@ -40,14 +44,24 @@ export class Source {
   /** A node as it is written, on one line and without comments. */
   textOf({ loc, start, end }: Node): string {
     const text = this.texts.get(loc?.filename ?? "")?.slice(start ?? 0, end ?? 0) ?? "";
-    return text.replace(/\/\*.*?\*\//gs, "").replace(/\s+/g, " ").replace(/^\| |;(?= })/g, "");
+    return text
+      .replace(/\/\*.*?\*\//gs, "")
+      .replace(/\s+/g, " ")
+      .replace(/^\| |;(?= })/g, "");
   }
 }
 
 /** The doc comment before a node, on one line. */
 export function docOf({ leadingComments }: Node): string {
-  const comment = leadingComments?.findLast(({ type, value }) => type === "CommentBlock" && value[0] === "*");
-  return comment?.value.replace(/^\s*\*/gm, "").replace(/\s+/g, " ").trim() ?? "";
+  const comment = leadingComments?.findLast(
+    ({ type, value }) => type === "CommentBlock" && value[0] === "*",
+  );
+  return (
+    comment?.value
+      .replace(/^\s*\*/gm, "")
+      .replace(/\s+/g, " ")
+      .trim() ?? ""
+  );
 }
 
 function declaredBy(statement: Node): Pick<Declaration, "name" | "node" | "isType"> | undefined {
@@ -58,5 +72,7 @@ function declaredBy(statement: Node): Pick<Declaration, "name" | "node" | "isTyp
   }
   if (node?.type !== "VariableDeclaration") return undefined;
   const [{ id, init }] = node.declarations;
-  return id.type === "Identifier" && init ? { name: id.name, node: init, isType: false } : undefined;
+  return id.type === "Identifier" && init
+    ? { name: id.name, node: init, isType: false }
+    : undefined;
 }

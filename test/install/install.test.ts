@@ -1,7 +1,15 @@
 // Installs the package as its users do, outside the checkout. npm needs its registry for this.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
 import { join } from "node:path";
 import { before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -21,7 +29,12 @@ function outsideNpm(env) {
 }
 
 function run(program, args, cwd, env = process.env) {
-  return execFileSync(program, args, { cwd, env: outsideNpm(env), encoding: "utf8", stdio: "pipe" });
+  return execFileSync(program, args, {
+    cwd,
+    env: outsideNpm(env),
+    encoding: "utf8",
+    stdio: "pipe",
+  });
 }
 
 /** The checkout's files as they are now, with nothing installed or built. */
@@ -43,7 +56,11 @@ const SOURCES = {
     const identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"];
     run("git", ["init", "-q"], checkout);
     run("git", ["add", "."], checkout);
-    run("git", [...identity, "commit", "-q", "--no-verify", "--no-gpg-sign", "-m", "Test"], checkout);
+    run(
+      "git",
+      [...identity, "commit", "-q", "--no-verify", "--no-gpg-sign", "-m", "Test"],
+      checkout,
+    );
     return ["--install-links", `git+${pathToFileURL(checkout)}`];
   },
 };
@@ -86,7 +103,7 @@ for (const [name, prepare] of Object.entries(SOURCES)) {
 
     test("the bundled libraries' licences come along", () => {
       const path = join(project, "node_modules/chunkls/dist/THIRD-PARTY-NOTICES.txt");
-      assert.match(readFileSync(path, "utf8"), /^commander \S+ \(MIT\)\n[^]*^iconv-lite /m);
+      assert.match(readFileSync(path, "utf8"), /^commander \S+ \(MIT\)\n[\s\S]*^iconv-lite /m);
     });
 
     test("the import works and has its types, as ESM and as CommonJS", () => {
@@ -111,7 +128,9 @@ for (const [name, prepare] of Object.entries(SOURCES)) {
     });
 
     for (const [editor, options] of editors) {
-      test(`install ${editor}`, options, () => assert.match(chunkls("install", editor), /^Installed in /));
+      test(`install ${editor}`, options, () =>
+        assert.match(chunkls("install", editor), /^Installed in /),
+      );
     }
 
     for (const [editor, options] of editors) {

@@ -35,8 +35,8 @@ export function installEmacs(chosen?: string): string[] {
   return [
     `Installed in ${folder}`,
     "Start Emacs and try M-x chunkls. To have find-file offer it for large files, add to your init file:",
-"  (require 'chunkls-setup)",
-"If you have turned package.el off, put this before it:",
+    "  (require 'chunkls-setup)",
+    "If you have turned package.el off, put this before it:",
     `  (load ${JSON.stringify(join(folder, "chunkls-autoloads"))})`,
   ];
 }

@@ -5,7 +5,16 @@ import { mkdirSync } from "node:fs";
 export function homeIn(box) {
   const HOME = box.path("a home");
   mkdirSync(HOME, { recursive: true });
-  const unset = ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "NVIM_APPNAME", "VISUAL", "EDITOR", "DISPLAY", "INIT_CWD"];
+  const unset = [
+    "XDG_CONFIG_HOME",
+    "XDG_DATA_HOME",
+    "XDG_CACHE_HOME",
+    "NVIM_APPNAME",
+    "VISUAL",
+    "EDITOR",
+    "DISPLAY",
+    "INIT_CWD",
+  ];
   return { ...box.env, HOME, ...Object.fromEntries(unset.map((name) => [name, undefined])) };
 }
 
@@ -23,9 +32,23 @@ export const REPORT = {
 /** Starts an editor as its user would, and opens $FILE with the command of the installed client. */
 export function openInInstalled(editor, env) {
   const args = {
-    nvim: ["--headless", "-c", "execute 'Chunk open' fnameescape($FILE)", "-c", `lua ${REPORT.nvim}`],
+    nvim: [
+      "--headless",
+      "-c",
+      "execute 'Chunk open' fnameescape($FILE)",
+      "-c",
+      `lua ${REPORT.nvim}`,
+    ],
     // A batch run skips the activation of packages that every other start does.
-    emacs: ["--batch", "--eval", `(progn (package-activate-all) (chunkls (getenv "FILE")) ${REPORT.emacs})`],
+    emacs: [
+      "--batch",
+      "--eval",
+      `(progn (package-activate-all) (chunkls (getenv "FILE")) ${REPORT.emacs})`,
+    ],
   };
-  return spawnSync(editor, args[editor], { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
+  return spawnSync(editor, args[editor], {
+    env,
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "pipe"],
+  });
 }

@@ -1,5 +1,14 @@
 import assert from "node:assert/strict";
-import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { version } from "../../../package.json";
@@ -8,7 +17,9 @@ import { sandbox } from "../../support/server";
 import { homeIn } from "./editors";
 import { chunkls } from "./support";
 
-test("nvim: installs again and again, but never over the user's files", { skip: skipWithout("nvim") }, async (t) => {
+test("nvim: installs again and again, but never over the user's files", {
+  skip: skipWithout("nvim"),
+}, async (t) => {
   const box = sandbox(t);
   const env = { ...homeIn(box), XDG_DATA_HOME: box.path("data") };
   const folder = box.path("data/nvim/site/pack/chunkls/start/chunkls");
@@ -36,14 +47,19 @@ test("nvim: installs again and again, but never over the user's files", { skip: 
   await refuses(/chunkls\.lua was changed or added/, "plugin/chunkls.lua");
 });
 
-test("emacs: follows XDG, leaves the init file alone, and removes its older version", { skip: skipWithout("emacs") }, async (t) => {
+test("emacs: follows XDG, leaves the init file alone, and removes its older version", {
+  skip: skipWithout("emacs"),
+}, async (t) => {
   const box = sandbox(t);
   const env = { ...homeIn(box), XDG_CONFIG_HOME: box.path("config") };
   const init = box.file("; mine\n", "config/emacs/init.el");
   const packages = box.path("config/emacs/elpa");
-  const install = async () => assert.equal((await chunkls(box, ["install", "emacs"], { env })).stderr, "");
+  const install = async () =>
+    assert.equal((await chunkls(box, ["install", "emacs"], { env })).stderr, "");
   await install();
-  cpSync(join(packages, `chunkls-${version}`), join(packages, "chunkls-0.0.1"), { recursive: true });
+  cpSync(join(packages, `chunkls-${version}`), join(packages, "chunkls-0.0.1"), {
+    recursive: true,
+  });
   box.file("", "config/emacs/elpa/chunkls-0.0.2/theirs.el");
   await install();
   assert.deepEqual(readdirSync(packages).sort(), ["chunkls-0.0.2", `chunkls-${version}`]);

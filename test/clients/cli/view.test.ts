@@ -66,7 +66,7 @@ test("with no file it shows the demo, and cleans up", async (t) => {
   mkdirSync(TMPDIR);
   const { status, stdout } = await chunkls(box, ["start"], { env: { TMPDIR } });
   assert.equal(status, 0);
-  assert.match(stdout, /\d ms {2}Open[^]*ms {2}Go to line 1,500,000\n +1500000: /);
+  assert.match(stdout, /\d ms {2}Open[\s\S]*ms {2}Go to line 1,500,000\n +1500000: /);
   assert.match(stdout, new RegExp(`ms {2}Search.*\\n +\\d+: .*${LAST_WORDS}`));
   assert.deepEqual(readdirSync(TMPDIR), []);
 });

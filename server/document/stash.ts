@@ -11,7 +11,7 @@ import {
 import { basename, dirname, join } from "node:path";
 import type { DiskFile } from "../io/disk-file";
 import { statePath } from "../io/state-folder";
-import { attempt, removeIfEmpty } from "./disk";
+import { attempt, removeIfEmpty, syncFolder } from "./disk";
 import { fateOf, isOwnedName, ownedName } from "./owner";
 import { checksum } from "./records";
 
@@ -98,6 +98,14 @@ export class Stash {
 
   removeJournal(): void {
     attempt(() => rmSync(this.journalPath, { force: true }));
+    this.tidy();
+  }
+
+  /** As `removeJournal`, and not even a power cut brings it back. */
+  async retireJournal(): Promise<void> {
+    attempt(() => rmSync(this.journalPath, { force: true }));
+    // A state folder that is missing or failing must not hold up a save.
+    await syncFolder(this.folder).catch(() => {});
     this.tidy();
   }
 

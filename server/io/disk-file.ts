@@ -103,15 +103,16 @@ export class DiskFile {
     return (this.stats.mode & 0o222n) !== 0n;
   }
 
+  /** Some network file systems give every file the inode 0, which must not make them all one. */
   isSameFile(other: BigIntStats): boolean {
-    return other.dev === this.stats.dev && other.ino === this.stats.ino;
+    return other.ino !== 0n && haveOneInode(other, this.stats);
   }
 
   /** Looks at what the path names now. */
   checkPath(): "displaced" | "deleted" | undefined {
     const atPath = statOrNothing(this.path);
     if (!atPath?.isFile()) return "deleted";
-    return this.isSameFile(atPath) ? undefined : "displaced";
+    return haveOneInode(atPath, this.stats) ? undefined : "displaced";
   }
 
   /**
@@ -209,6 +210,10 @@ export function closeFile(fd: number): void {
 /** Whether something found beside `file` is the user's or its owner's, and so may act on it. */
 export function isTrusted({ uid }: BigIntStats, file: BigIntStats | undefined): boolean {
   return !process.geteuid || Number(uid) === process.geteuid() || uid === file?.uid;
+}
+
+export function haveOneInode(a: BigIntStats, b: BigIntStats): boolean {
+  return a.dev === b.dev && a.ino === b.ino;
 }
 
 export function statOrNothing(path: string): BigIntStats | undefined {

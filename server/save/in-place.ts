@@ -65,12 +65,11 @@ function findRoom(job: Job, existing: DiskFile, plan: Plan): { order: Order; fol
   const growth = Math.max(0, plan.newSize - plan.oldSize);
   const free = freeRoom(dirname(realPath));
   if (growth > free) throw noRoom(path, growth, free);
-  const isOwn = document.file?.isSameFile(existing.stats);
+  const stash = job.isOwnFile ? document.stash.name : undefined;
   const least = Math.ceil((lengthOf(plan.moves) + lengthOf(plan.inserts)) / MOST_SMALL_STEPS) || 1;
   const wanted = Math.max(least, Math.ceil(document.engine.settings.rangeSize / 4));
   let shortage: ChunkError | undefined;
   for (let stepSize = Math.min(GREATEST_STEP, wanted); ; stepSize = Math.floor(stepSize / 2)) {
-    const stash = isOwn ? document.stash.name : undefined;
     const order = { content: document.content.snapshot, plan, stepSize, stash };
     for (const folder of lock.folders) {
       const sharesDisk = statOrNothing(folder)?.dev === existing.stats.dev;

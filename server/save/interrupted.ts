@@ -1,6 +1,8 @@
 import { type BigIntStats, closeSync, fstatSync, lstatSync, openSync, renameSync } from "node:fs";
+import { join } from "node:path";
 import { attempt } from "../document/disk";
-import { isTrusted, statOrNothing } from "../io/disk-file";
+import { namesIn } from "../document/stash";
+import { haveOneInode, isTrusted, statOrNothing } from "../io/disk-file";
 import { fileSource } from "../io/source";
 import { explain } from "../io/system-error";
 import type { Work } from "../io/work";
@@ -20,7 +22,7 @@ export async function clearUpAfterCrash(realPath: string, work: Work): Promise<s
     ? await SaveLock.take(realPath, file, work)
     : SaveLock.takeIfFree(realPath, file);
   try {
-    return lock ? await finishJournal(realPath, work) : undefined;
+    return lock && ((await finishJournal(realPath, work)) ?? strayJournal(realPath));
   } catch (error) {
     throw explain(error, `finish the interrupted save of ${realPath}`);
   } finally {
@@ -56,8 +58,14 @@ export async function finishJournal(
 }
 
 export function isSame(fd: number, stats: BigIntStats): boolean {
-  const { dev, ino } = fstatSync(fd, { bigint: true });
-  return dev === stats.dev && ino === stats.ino;
+  return haveOneInode(fstatSync(fd, { bigint: true }), stats);
+}
+
+/** The file was replaced since, or its file system numbers inodes anew at each start. */
+function strayJournal(realPath: string): string | undefined {
+  const { beside } = placesOf(realPath, undefined);
+  const name = namesIn(beside).find((name) => name.endsWith(".journal"));
+  return name && unfinished(realPath, "the name leads to another file now", join(beside, name));
 }
 
 /** The journal may hold the only copy of some bytes, so it is not removed. */

@@ -20,6 +20,8 @@ export interface Job {
   readonly realPath: string;
   /** The file that is saved over, as it was when the save began. */
   readonly existing?: DiskFile;
+  /** `existing` is the file that the document reads from. */
+  readonly isOwnFile: boolean;
   /** The target is another file, and the document stays with its own. */
   readonly stay: boolean;
   readonly lock: SaveLock;

@@ -49,7 +49,7 @@ export async function rollForward(
       await writeAll(journal, file, work);
       if (awaitsCut(journal, file.fd)) surplus = [newSize, oldSize - newSize];
       // From here on the file holds these edits, and they must not be offered on top of it.
-      if (stash && isOwnedName(stash)) Stash.named(header.inode, stash).removeJournal();
+      if (stash && isOwnedName(stash)) await Stash.named(header.inode, stash).retireJournal();
     }
   } finally {
     journal.close();
@@ -93,6 +93,8 @@ async function grow(
       if (sizeOf(file.fd) === oldSize) ftruncateSync(file.fd, newSize);
       else if (!isZeros(file.fd, oldSize, newSize)) throw stillWritten(file.path);
       surplus = [oldSize, newSize - oldSize];
+      // A power cut then leaves the old size or the new, and never one in between.
+      await syncData(file.fd);
       await writeZeros(file.fd, oldSize, newSize);
       await syncData(file.fd);
     } catch (refusal) {

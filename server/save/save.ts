@@ -5,14 +5,14 @@ import { explain, systemCode } from "../io/system-error";
 import { checkCancelled, UNWATCHED, type Work } from "../io/work";
 import { approval, refuseConflict, refuseTarget } from "./conflicts";
 import { saveByCopy } from "./copy";
-import { UnfinishedSave } from "./errors";
+import { stillWritten, UnfinishedSave } from "./errors";
 import { saveInPlace } from "./in-place";
 import { finishJournal } from "./interrupted";
 import type { Commit, Job, SaveOptions } from "./job";
 import { SaveLock } from "./lock";
 import { realPathOf } from "./places";
 import { asPatch, lengthOf, planFor } from "./plan";
-import { requireNoWriter } from "./writers";
+import { writerOf } from "./writers";
 
 /** A tail of up to this many blocks is short: a patch writes it anew. */
 const SHORT_TAIL_BLOCKS = 4;
@@ -42,13 +42,14 @@ export async function save(document: Document, options: SaveOptions, work: Work)
     document.refresh();
     if (isOnDisk()) return NOTHING_WRITTEN;
     refuseConflict(document, options);
-    const isOwn = !options.to && !document.conflict && !document.deleted;
-    other = !isOwn && statOrNothing(path) ? DiskFile.open(path) : undefined;
-    const existing = isOwn ? document.file : other;
+    const isAsSeen = !options.to && !document.conflict && !document.deleted;
+    other = !isAsSeen && statOrNothing(path) ? DiskFile.open(path) : undefined;
+    const existing = isAsSeen ? document.file : other;
+    const isOwnFile = other ? Boolean(document.file?.isSameFile(other.stats)) : isAsSeen;
     if (existing) refuseTarget(existing, options);
     const stay = Boolean(options.to && options.stay);
     const approve = approval(document, path, existing, options);
-    const job = { document, path, realPath, existing, stay, lock, work, approve };
+    const job = { document, path, realPath, existing, isOwnFile, stay, lock, work, approve };
     const run = async () => complete(job, await write(job, options));
     return await (stay ? run() : document.exclusively(run));
   } catch (error) {
@@ -62,7 +63,7 @@ export async function save(document: Document, options: SaveOptions, work: Work)
 async function write(job: Job, { strategy = "auto", force }: SaveOptions): Promise<Commit> {
   const { document, existing } = job;
   if (!existing) return (await saveByCopy(job, true)) as Commit;
-  const source = document.file?.isSameFile(existing.stats) ? document.file.source : undefined;
+  const source = job.isOwnFile ? document.file?.source : undefined;
   const plan = planFor(document.content.snapshot.pieces, source, existing.size);
   const [moved, inserted] = [lengthOf(plan.moves), lengthOf(plan.inserts)];
   const short = SHORT_TAIL_BLOCKS * document.engine.settings.blockSize;
@@ -71,9 +72,11 @@ async function write(job: Job, { strategy = "auto", force }: SaveOptions): Promi
   const isCheap = plan.kept.length > 0 && moved + inserted <= Math.max(short, plan.newSize / 2);
   const wantsCopy = strategy === "copy" || (strategy === "auto" && !(canPatch && isCheap));
   const keepsEnd = !wantsCopy && canPatch && plan.newSize === plan.oldSize;
+  const writer = keepsEnd ? undefined : await writerOf(existing);
+  if (writer && !force) throw stillWritten(job.path, writer);
   const guarded = { ...job, approve: () => job.approve(keepsEnd) };
-  if (!keepsEnd && !force) await requireNoWriter(existing);
-  const copied = wantsCopy ? await saveByCopy(guarded, strategy === "copy") : undefined;
+  // After a copy, a writer would go on in a file that has no name.
+  const copied = wantsCopy && !writer ? await saveByCopy(guarded, strategy === "copy") : undefined;
   return copied ?? saveInPlace(guarded, existing, canPatch ? asPatch(plan) : plan);
 }
 

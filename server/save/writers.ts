@@ -3,18 +3,16 @@ import { setImmediate as breathe, setTimeout as sleep } from "node:timers/promis
 import { attempt } from "../document/disk";
 import { namesIn } from "../document/stash";
 import type { DiskFile } from "../io/disk-file";
-import { stillWritten } from "./errors";
 
 /** A file that was seen to grow must have rested this long. */
 const REST_MS = 300;
 
-/** Throws `CONFLICT` if another program is still writing to the file. */
-export async function requireNoWriter(file: DiskFile): Promise<void> {
-  const writer = await holderOf(file.realPath);
-  if (writer) throw stillWritten(file.path, writer);
-  if (file.grewAt === undefined) return;
+/** Names another program that is still writing to the file, if one is seen. */
+export async function writerOf(file: DiskFile): Promise<string | undefined> {
+  const holder = await holderOf(file.realPath);
+  if (holder || file.grewAt === undefined) return holder;
   await sleep(Math.max(0, Math.min(REST_MS, Number(file.stats.mtimeMs) + REST_MS - Date.now())));
-  if (file.peek() === "appended") throw stillWritten(file.path);
+  return file.peek() === "appended" ? "another program" : undefined;
 }
 
 /** A process that has the file open for writing. Only Linux tells, and only of the user's own. */

@@ -79,6 +79,12 @@ export class Keeper {
     if (document.modified) this.journal?.rewrite();
   }
 
+  /** As `mend`, and also finishes a save that broke off in another server. */
+  async finishSaves(work: Work): Promise<void> {
+    await this.mend();
+    await finishInterruptedSave(this.document.path, work);
+  }
+
   /** Tells whether there was anything to recover. */
   recover(): boolean {
     const { document } = this;
@@ -97,8 +103,7 @@ export class Keeper {
   /** Gives up the unsaved edits, and the recoverable ones. */
   async revert(work: Work): Promise<void> {
     const { document, offered } = this;
-    await this.mend();
-    await finishInterruptedSave(document.path, work);
+    await this.finishSaves(work);
     document.revert();
     if (this.journal) for (const stash of offered) stash.remove();
   }

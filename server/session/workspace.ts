@@ -61,8 +61,9 @@ export class Workspace {
       this.sessions.set(session.id, { session, shared });
       const first = shared.turns.take(
         session.id,
-        params.encoding === undefined ? "read" : "write",
-        () => {
+        params.encoding === undefined && !shared.document.damage ? "read" : "write",
+        async () => {
+          if (shared.users > 1) await shared.keeper.finishSaves(work);
           shared.document.refresh();
           if (params.encoding !== undefined) shared.document.setEncoding(params.encoding);
           return session.view(work);

@@ -8,6 +8,7 @@ interface Kernels {
   next(start: number, end: number, unit: number, pattern: number): number;
   previous(start: number, end: number, unit: number, pattern: number): number;
   find(start: number, end: number, needle: number, length: number, i: number, j: number): number;
+  candidateLines(start: number, end: number, newline: number, output: number, room: number): number;
 }
 
 /** Bytes to look for: a text byte `b` fits place `i` if `(b | masks[i]) === bytes[i]`. */
@@ -26,10 +27,18 @@ export interface PlacedNeedle {
 /** The same as in the kernels. */
 export const NEEDLE_ROOM = 32;
 
-// The memory holds needles, then the block, then slack for loads that run past the block's end.
-const NEEDLES_AT = KiB;
-const BLOCK_AT = 64 * KiB;
-const SLACK = 256;
+/** The first states of every automaton, as in the kernels. */
+export const STATE = { matched: 0, skipping: 1, lineStart: 2 } as const;
+export const MOST_STATES = 512;
+
+// The memory holds an automaton, needles, the automaton's findings, the block, and then slack for
+// loads that run past the block's end.
+const ROW_SIZE = 4 * 256;
+const NEEDLES_AT = MOST_STATES * ROW_SIZE;
+const FINDINGS_AT = NEEDLES_AT + 32 * KiB;
+const MOST_FINDINGS = 4096;
+const BLOCK_AT = NEEDLES_AT + 64 * KiB;
+const SLACK = 64 * KiB;
 const WASM_PAGE = 64 * KiB;
 
 let kernels: (Kernels & { memory: WebAssembly.Memory }) | undefined;
@@ -87,6 +96,12 @@ export class Block {
     return found < 0 ? -1 : found + this.unit - this.shift;
   }
 
+  /** The end of the line that holds `offset`, or `limit` if that comes first. */
+  lineEnd(offset: number, limit: number): number {
+    const end = this.afterNextNewline(offset, limit);
+    return end < 0 ? limit : end;
+  }
+
   /** The offset after the last newline from `start` that ends by `end`, or -1. */
   afterLastNewline(start: number, end: number): number {
     const to = this.unitStart(end + this.shift);
@@ -108,6 +123,32 @@ export class Block {
     memory.set(needle.bytes, address);
     memory.set(needle.masks, address + NEEDLE_ROOM);
     return { address, length: needle.bytes.length, rare };
+  }
+
+  /** Takes 256 entries a state, each the next state. It stays until another is placed. */
+  placeAutomaton(table: Uint16Array): void {
+    const rows = new Uint32Array(memory.buffer, 0, table.length);
+    for (let i = 0; i < table.length; i++) rows[i] = table[i] * ROW_SIZE;
+  }
+
+  /**
+   * An offset in each of the whole lines from `start` to `end` in which the automaton reaches
+   * `STATE.matched`, in order; nothing if there are thousands. For one-byte code units only.
+   */
+  candidateLines(start: number, end: number): number[] | undefined {
+    const { shift, newline } = this;
+    const count = this.kernels.candidateLines(
+      start + shift,
+      end + shift,
+      newline & 0xff,
+      FINDINGS_AT,
+      MOST_FINDINGS,
+    );
+    if (count === MOST_FINDINGS) return undefined;
+    return Array.from(
+      new Uint32Array(memory.buffer, FINDINGS_AT, count).sort(),
+      (address) => address - shift,
+    );
   }
 
   private unitStart(address: number): number {

@@ -4,8 +4,9 @@ import { checkLimit, LIMITS } from "../../protocol/limits";
 import type { Query } from "../../protocol/search";
 import type { Needle } from "../scan/block";
 import type { Codec } from "../text/codec";
-import { requiredLiterals } from "./literals";
-import { needlesFor } from "./needles";
+import { requiredLiterals } from "./prefilter/literals";
+import { needlesFor } from "./prefilter/needles";
+import { type Sketch, sketchOf } from "./prefilter/sketch";
 import { hex, literal, regex } from "./syntax/builtin";
 import { emacs } from "./syntax/emacs";
 import { type Groups, invalidPattern, type Syntax } from "./syntax/syntax";
@@ -32,7 +33,9 @@ export interface Matcher {
   /** No byte further than this from a match's start has a bearing on the match. */
   readonly reach: number;
   /** Every match holds a needle of each of these sets. */
-  readonly prefilters: readonly (readonly Needle[])[];
+  readonly needleSets: readonly (readonly Needle[])[];
+  /** Absent where the needles say as much, or the encoding or the pattern allows none. */
+  readonly sketch?: Sketch;
 }
 
 export function syntaxOf(query: Query): Syntax {
@@ -57,6 +60,13 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
 
   let source = raw ? translation.source : forShownText(tree, multiline);
   if (query.wholeWord && !raw) source = `(?<!${WORD_CHARACTER})(?:${source})(?!${WORD_CHARACTER})`;
+  const needleSets = (prefilter ? requiredLiterals(tree) : [])
+    .map((literals) => needlesFor(literals, raw ? undefined : codec, ignoreCase))
+    .filter((needles) => needles !== undefined);
+  const isLiteral =
+    tree.alternatives.length === 1 &&
+    tree.alternatives[0].elements.every(({ type }) => type === "Character");
+  const worthSketching = prefilter && codec.asciiStandsAlone && !multiline && !isLiteral;
   const characters = Math.min(LIMITS.match, greatestLength(tree));
   return {
     source,
@@ -66,10 +76,8 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
     raw,
     reach:
       Math.min(LIMITS.match, characters * MOST_BYTES_PER_CHARACTER) + 4 * MOST_BYTES_PER_CHARACTER,
-    prefilters: (prefilter ? requiredLiterals(tree) : []).flatMap((literals) => {
-      const needles = needlesFor(literals, raw ? undefined : codec, ignoreCase);
-      return needles ? [needles] : [];
-    }),
+    needleSets,
+    sketch: worthSketching ? sketchOf(tree, ignoreCase) : undefined,
   };
 }
 

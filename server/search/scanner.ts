@@ -6,7 +6,7 @@ import { Counter, type Tally } from "../scan/tally";
 import { isLeadSurrogate, isTrailSurrogate } from "../text/codec";
 import { Decoded, type MappedText } from "../text/decode";
 import type { Matcher } from "./matcher";
-import { Prefilter } from "./prefilter";
+import { Prefilter } from "./prefilter/prefilter";
 import { invalidPattern } from "./syntax/syntax";
 
 /** V8 makes a longer string as a large object, which costs more than the matching does. */
@@ -53,7 +53,7 @@ export class Scanner {
   /** Counts up to the block's start; a sink may advance it within the block. */
   counter!: Counter;
   private readonly regex: RegExp;
-  private prefilter?: Prefilter;
+  private readonly prefilter: Prefilter;
   private sink!: Sink;
   private stretch!: Stretch;
   /** The end of the last match. */
@@ -69,6 +69,7 @@ export class Scanner {
   ) {
     this.content = Content.from(setup);
     this.block = new Block(this.content.snapshot, this.content.format);
+    this.prefilter = new Prefilter(this.block, this.content, setup.matcher);
     this.regex = new RegExp(setup.matcher.source, setup.matcher.flags + extraFlags);
   }
 
@@ -103,25 +104,23 @@ export class Scanner {
   /** The fast path: the whole lines of one block. Returns their end, or nothing if there is none. */
   private scanLines(start: number): number | undefined {
     const { block } = this;
-    this.load(start, Math.min(this.stretch.end, start + this.setup.blockSize));
+    block.load(start, Math.min(this.stretch.end, start + this.setup.blockSize));
     const end =
       block.end === this.content.size ? block.end : block.afterLastNewline(start, block.end);
     if (end <= start) return undefined;
-    const { prefilter } = this;
-    for (let at = start; at < end && !this.stopped; ) {
+    const candidates = this.prefilter.candidates(start, end);
+    for (let at = start, i = 0; at < end && !this.stopped; ) {
       let spanEnd: number;
-      if (prefilter) {
-        const candidate = prefilter.find(at, end);
-        if (candidate >= end) break;
-        at = Math.max(at, block.afterLastNewline(at, candidate));
-        spanEnd = this.lineEnd(candidate, end);
-        while (spanEnd - at < GREATEST_SPAN) {
-          const next = prefilter.find(spanEnd, end);
-          if (next - spanEnd > NEARBY) break;
-          spanEnd = this.lineEnd(next, end);
-        }
+      if (candidates) {
+        if (i === candidates.length) break;
+        at = Math.max(at, block.afterLastNewline(at, candidates[i]));
+        do spanEnd = block.lineEnd(candidates[i++], end);
+        while (
+          candidates[i] < spanEnd ||
+          (candidates[i] - spanEnd < NEARBY && spanEnd - at < GREATEST_SPAN)
+        );
       } else {
-        spanEnd = this.lineEnd(Math.min(end, at + GREATEST_SPAN), end);
+        spanEnd = block.lineEnd(Math.min(end, at + GREATEST_SPAN), end);
       }
       this.match(at, spanEnd, at, spanEnd);
       at = spanEnd;
@@ -142,7 +141,7 @@ export class Scanner {
     const limit = start + width >= stretch.end ? stretch.end : content.characterEnd(start + width);
     let from = content.characterStart(Math.max(0, start - reach));
     let to = content.characterEnd(limit + reach);
-    this.load(from, to);
+    block.load(from, to);
 
     const lineEnd = multiline
       ? block.afterLastNewline(start, limit)
@@ -150,9 +149,9 @@ export class Scanner {
     const end = lineEnd < 0 || (multiline && limit === stretch.end) ? limit : lineEnd;
     if (!multiline) {
       from = Math.max(from, block.afterLastNewline(from, start));
-      to = lineEnd < 0 ? this.lineEnd(end, to) : end;
+      to = lineEnd < 0 ? block.lineEnd(end, to) : end;
     }
-    if (this.resume <= end && (!this.prefilter || this.prefilter.find(start, to) < to)) {
+    if (this.resume <= end && this.prefilter.mayMatch(start, to)) {
       this.match(start, end, from, to);
     }
     return end;
@@ -204,18 +203,6 @@ export class Scanner {
       seek: () => {},
       lineEndNear: () => format.lineEnd,
     };
-  }
-
-  private load(start: number, end: number): void {
-    const { prefilters } = this.setup.matcher;
-    this.block.load(start, end);
-    if (prefilters.length > 0) this.prefilter ??= new Prefilter(this.block, prefilters);
-    this.prefilter?.reset();
-  }
-
-  private lineEnd(offset: number, limit: number): number {
-    const end = this.block.afterNextNewline(offset, limit);
-    return end < 0 ? limit : end;
   }
 }
 

@@ -13,6 +13,8 @@ export interface Codec {
   readonly unit: 1 | 2 | 4;
   /** At the start of a character, a byte below 0x80 is that ASCII character. */
   readonly ascii: boolean;
+  /** As `ascii`, and no other character has a byte below 0x80. */
+  readonly asciiStandsAlone: boolean;
   /** Empty if the encoding has none. */
   readonly bom: Buffer;
   /** The character at `at`, as `packCharacter` packs it. */

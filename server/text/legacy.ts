@@ -69,6 +69,7 @@ class TableCodec implements Codec {
   readonly unit = 1;
   readonly bom = Buffer.alloc(0);
   readonly ascii: boolean;
+  readonly asciiStandsAlone: boolean;
   private readonly singles: number[];
   /** Code points by their two bytes, filled on first use; 0 stands for "not yet asked". */
   private readonly doubles = new Int32Array(0x10000);
@@ -84,6 +85,8 @@ class TableCodec implements Codec {
   ) {
     this.singles = Array.from(ALL_BYTES, (byte) => this.meaning(Buffer.of(byte)));
     this.ascii = this.singles.slice(0, 0x80).every((codePoint, byte) => codePoint === byte);
+    const highIsAscii = this.singles.slice(0x80).some((codePoint) => codePoint < 0x80);
+    this.asciiStandsAlone = this.ascii && shape === SINGLE_BYTE && !highIsAscii;
   }
 
   read(bytes: Buffer, at: number): number {

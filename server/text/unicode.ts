@@ -110,6 +110,7 @@ function unicodeCodec(
     name,
     unit,
     ascii: unit === 1,
+    asciiStandsAlone: unit === 1,
     bom: encode("\uFEFF"),
     encode: (text) => (text.isWellFormed() ? encode(text) : undefined),
     spellings: (codePoint) =>

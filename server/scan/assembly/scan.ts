@@ -80,6 +80,106 @@ export function find(
 /** A needle is padded to this length with bytes that fit anything. */
 export const NEEDLE_ROOM: i32 = 32;
 
+// An automaton's states are the addresses of their rows in its table, which starts at address 0.
+// A row has an entry of 4 bytes for each byte.
+const MATCHED: u32 = 0;
+const SKIPPING: u32 = 1024;
+const LINE_START: u32 = 2048;
+
+// One walk through a table waits for each load, so eight walk side by side, this far apart. That
+// is just over 4 KiB, to keep them out of each other's cache sets.
+const LANE: u32 = 4112;
+/** Bytes that the lanes walk before they are checked for a match. */
+const STRIDE: u32 = 16;
+
+let found: usize = 0;
+let foundEnd: usize = 0;
+
+/**
+ * Runs the automaton over the lines from `start` to `end`, and lists at `output` an address in
+ * each line where it matches, in no order. Returns how many, which is `room` if they did not fit.
+ * It uses the 32 bytes before `output`, and reads up to `8 * LANE` bytes past `end`.
+ */
+export function candidateLines(start: u32, end: u32, newline: u8, output: usize, room: i32): i32 {
+  const states = output - 32;
+  found = output;
+  foundEnd = output + 4 * room;
+  for (let tile = start; tile < end && found < foundEnd; tile += 8 * LANE) {
+    // A lane starts inside a line, and leaves that line to the lane before it.
+    for (let lane: u32 = 0; lane < 8; lane++) store<u32>(states + 4 * lane, SKIPPING);
+    if (tile === start) store<u32>(states, LINE_START);
+    const stop = min(tile + LANE, end);
+    for (
+      let at = walkLanes(tile, stop, states);
+      at < stop;
+      at = walkLanes(at + STRIDE, stop, states)
+    ) {
+      for (let lane: u32 = 0; lane < 8; lane++) {
+        const from = at + lane * LANE;
+        const state = load<u32>(states + 4 * lane);
+        store<u32>(states + 4 * lane, walk(state, from, min(from + STRIDE, end), newline));
+      }
+    }
+    for (let lane: u32 = 0; lane < 8; lane++) {
+      const from = tile + (lane + 1) * LANE;
+      const state = load<u32>(states + 4 * lane);
+      if (state === SKIPPING || from >= end) continue;
+      const lineEnd = next(from, end, 1, <i32>newline * 0x01010101);
+      walk(state, from, lineEnd < 0 ? end : lineEnd + 1, newline);
+    }
+  }
+  return <i32>(found - output) / 4;
+}
+
+/** Walks all lanes up to the first stride with a match, and returns its address. */
+function walkLanes(start: u32, stop: u32, states: usize): u32 {
+  let s0 = load<u32>(states, 0);
+  let s1 = load<u32>(states, 4);
+  let s2 = load<u32>(states, 8);
+  let s3 = load<u32>(states, 12);
+  let s4 = load<u32>(states, 16);
+  let s5 = load<u32>(states, 20);
+  let s6 = load<u32>(states, 24);
+  let s7 = load<u32>(states, 28);
+  let at = start;
+  for (; at < stop; at += STRIDE) {
+    for (let p = at; p < at + STRIDE; p++) {
+      s0 = load<u32>(s0 + 4 * <u32>load<u8>(p, 0 * LANE));
+      s1 = load<u32>(s1 + 4 * <u32>load<u8>(p, 1 * LANE));
+      s2 = load<u32>(s2 + 4 * <u32>load<u8>(p, 2 * LANE));
+      s3 = load<u32>(s3 + 4 * <u32>load<u8>(p, 3 * LANE));
+      s4 = load<u32>(s4 + 4 * <u32>load<u8>(p, 4 * LANE));
+      s5 = load<u32>(s5 + 4 * <u32>load<u8>(p, 5 * LANE));
+      s6 = load<u32>(s6 + 4 * <u32>load<u8>(p, 6 * LANE));
+      s7 = load<u32>(s7 + 4 * <u32>load<u8>(p, 7 * LANE));
+    }
+    if (!(s0 && s1 && s2 && s3 && s4 && s5 && s6 && s7)) break;
+    store<u32>(states, s0, 0);
+    store<u32>(states, s1, 4);
+    store<u32>(states, s2, 8);
+    store<u32>(states, s3, 12);
+    store<u32>(states, s4, 16);
+    store<u32>(states, s5, 20);
+    store<u32>(states, s6, 24);
+    store<u32>(states, s7, 28);
+  }
+  return at;
+}
+
+/** Walks one lane a byte at a time, lists its matches, and returns the state that it ends in. */
+function walk(from: u32, start: u32, end: u32, newline: u8): u32 {
+  let state = from;
+  for (let at = start; at < end; at++) {
+    state = load<u32>(state + 4 * <u32>load<u8>(at));
+    if (state !== MATCHED) continue;
+    state = load<u8>(at) === newline ? LINE_START : SKIPPING;
+    if (found === foundEnd) continue;
+    store<u32>(found, at);
+    found += 4;
+  }
+  return state;
+}
+
 function countUnits<Unit>(start: usize, end: usize, pattern: i32): i32 {
   const wanted = i32x4.splat(pattern);
   let bytes = 0;

@@ -1,5 +1,5 @@
-import { KiB } from "../../protocol/limits";
-import type { Block, Needle, PlacedNeedle } from "../scan/block";
+import { KiB } from "../../../protocol/limits";
+import type { Block, Needle, PlacedNeedle } from "../../scan/block";
 
 /** How much of a block is studied to learn which bytes are rare. */
 const SAMPLE_SIZE = 32 * KiB;
@@ -7,7 +7,7 @@ const SAMPLE_SIZE = 32 * KiB;
 const CANDIDATE_COST = 8 * KiB;
 
 /** Finds the places in a block that may hold a match. It may be wrong there, but misses none. */
-export class Prefilter {
+export class NeedleFinder {
   private readonly needles: PlacedNeedle[];
   /** For each needle, its next place; -1 if it must be sought. */
   private readonly next: number[];

@@ -1,6 +1,6 @@
-import { ESCAPE_BASE, isEscape } from "../../protocol/escapes";
-import { NEEDLE_ROOM, type Needle } from "../scan/block";
-import type { Codec } from "../text/codec";
+import { ESCAPE_BASE, isEscape } from "../../../protocol/escapes";
+import { NEEDLE_ROOM, type Needle } from "../../scan/block";
+import type { Codec } from "../../text/codec";
 import type { LiteralSet } from "./literals";
 
 const MOST_NEEDLES = 32;

@@ -27,7 +27,8 @@ const PROGRAMS = {
   program: "clients/cli/program.ts",
   mcp: "clients/mcp/main.ts",
   client: "clients/node/index.ts",
-  server: "server/main.ts",
+  server: "server/launch.ts",
+  "server-main": "server/main.ts",
   worker: "server/worker.ts",
 };
 
@@ -78,6 +79,28 @@ function declareTypes(): void {
   node("node_modules/typescript/bin/tsc", ...options.split(" "), ...paths);
 }
 
+/** Runs the server through its first requests, and saves the bytecode of all that those needed. */
+function saveBytecode(): void {
+  const requests = [
+    ["initialize", { capabilities: {}, initializationOptions: { journal: false } }],
+    ["open", { path: "dist/server-main.js", readOnly: true }],
+    ["chunk/goto", { session: 1, line: 2 }],
+    ["search", { session: 1, query: { pattern: "a.b" } }],
+    ["shutdown"],
+  ];
+  const input = requests
+    .map(([method, params], id) => JSON.stringify({ jsonrpc: "2.0", id, method, params }))
+    .map((body) => `Content-Length: ${body.length}\r\n\r\n${body}`)
+    .join("");
+  const program = `const { script, bytecodePath } = require("./dist/server.js");
+    process.on("exit", () => require("node:fs").writeFileSync(bytecodePath, script.createCachedData()));`;
+  execFileSync(process.execPath, ["-e", program], {
+    cwd: root,
+    input,
+    stdio: ["pipe", "ignore", "inherit"],
+  });
+}
+
 function node(...args: string[]): void {
   execFileSync(process.execPath, args, { cwd: root, stdio: "inherit" });
 }
@@ -100,6 +123,7 @@ async function main(): Promise<void> {
   ]);
   for (const name of readdirSync(join(root, KERNELS))) compileKernels(`${KERNELS}/${name}`);
   declareTypes();
+  saveBytecode();
   const metafiles = bundles.flatMap(({ metafile }) => metafile ?? []);
   writeFileSync(join(dist, "THIRD-PARTY-NOTICES.txt"), thirdPartyNotices(root, metafiles));
   // The bundles are CommonJS wherever they are copied. Written last, it also marks a whole build.

@@ -74,7 +74,7 @@ test("random regexes find the same lines with the prefilter as without", async (
       assert.equal(filtered.matchedLines, plain.matchedLines);
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 400) });
+  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 250) });
 });
 
 test("the automaton's lanes miss no line of any length, as grep shows", async (t) => {

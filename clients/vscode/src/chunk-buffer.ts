@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import { ChunkError, type Params, type Position, type View } from "../../node";
-import { hasCode, log, setContext, warn } from "./messages";
+import { hasCode, log, roundTrip, warn } from "./messages";
 import { isSame } from "./uris";
 
 /** VS Code does not say when it passes over a reload, so the buffer asks again after this long. */
@@ -96,8 +96,7 @@ export class ChunkBuffer {
 
   /** Sends what was typed, if anything. Typing that `edit` refuses stays in the buffer. */
   async send(edit: (typing: Typing) => Promise<View>): Promise<void> {
-    // Any round trip to the workbench lets the news of dirtiness arrive.
-    if (this.hasChanges && !this.isTyped) await setContext("roundTrip", true);
+    if (this.hasChanges && !this.isTyped) await roundTrip();
     const { document, base } = this;
     if (!this.hasChanges) return;
     if (!document || !this.isTyped) return this.drop();
@@ -129,8 +128,9 @@ export class ChunkBuffer {
         await this.rescue(document);
       }
       this.isInherited = false;
-      // A reload keeps the tab clean, but passes over a dirty document.
-      await (document.isDirty ? this.replaceText(document) : this.reload(document));
+      // A reload keeps the tab clean, but passes over a dirty document, which may not know it is.
+      const mayBeDirty = document.isDirty || attempt % 3 === 2;
+      await (mayBeDirty ? this.replaceText(document) : this.reload(document));
     }
     throw new ChunkError("INTERNAL", "VS Code did not take the chunk. Close it and open it again.");
   }

@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import * as vscode from "vscode";
-import type { Client, Method, Params, Range, Result, Tune, View } from "../../node";
+import type { Client, Method, Params, Range, Result, View } from "../../node";
 import { ChunkBuffer, wire } from "./chunk-buffer";
 import { isTwin, PLAIN_TWIN, twinOf } from "./languages";
-import { messageOf, report } from "./messages";
+import { messageOf, report, roundTrip } from "./messages";
 import { type AskOptions, ask } from "./server";
 import { diskUri } from "./uris";
 
@@ -30,6 +30,8 @@ export class ChunkFile {
   cleaning?: Thenable<void>;
   /** VS Code's save is under way. */
   isSaving = false;
+  /** Auto-save writes nothing, yet would clean the tab again each time that it was made dirty. */
+  isAutoSaved = false;
   private turns: Promise<unknown> = Promise.resolve();
   private waiting = 0;
   private isRefreshDue = false;
@@ -158,10 +160,15 @@ export class ChunkFile {
       this.isRefreshDue = false;
       if (this.isClosed || (this.buffer.hasChanges && this.buffer.shown)) return;
       const tailing = this.following ? this.buffer.editors.filter(showsLastLine) : [];
+      const { start } = this.view.chunk;
       await this.show(await this.ask("chunk/current", {}));
+      const { Default, InCenter } = vscode.TextEditorRevealType;
       for (const editor of tailing) {
-        editor.revealRange(editor.document.lineAt(editor.document.lineCount - 1).range);
+        const { range } = editor.document.lineAt(editor.document.lineCount - 1);
+        editor.revealRange(range, this.view.chunk.start === start ? Default : InCenter);
       }
+      // The next refresh must know that the editor has scrolled.
+      if (tailing.length > 0) await roundTrip();
     }).catch(report);
   }
 
@@ -184,10 +191,10 @@ export class ChunkFile {
   }
 
   /** Changes how the file is cut and shown, and keeps the cursor's place. */
-  async configure(layout: Layout, tune?: Tune): Promise<void> {
+  async configure(layout: Layout): Promise<void> {
     await this.move(async () => {
       const position = this.selection.start;
-      const view = await this.ask("chunk/configure", { ...layout, tune, position });
+      const view = await this.ask("chunk/configure", { ...layout, position });
       this.layout = { ...this.layout, ...layout };
       return view;
     });
@@ -198,8 +205,8 @@ export class ChunkFile {
     return this.turn(async () => this.show(await this.ask("revert", {})));
   }
 
-  async close(discard: boolean): Promise<void> {
-    await this.ask("close", { discard });
+  async close(): Promise<void> {
+    await this.ask("close", {});
     this.isClosed = true;
     clearTimeout(this.typingTimer);
     this.buffer.drop();
@@ -210,7 +217,9 @@ export class ChunkFile {
     const { document } = this.buffer;
     if (!document || this.isBusy || this.isSaving || this.cleaning || this.isClosed) return;
     if (this.buffer.hasChanges || this.buffer.shown !== this.view) return;
-    if (this.isModified && !document.isDirty) this.buffer.touch().catch(report);
+    if (this.isModified && !document.isDirty && !this.isAutoSaved) {
+      this.buffer.touch().catch(report);
+    }
     if (this.isModified || !document.isDirty || !isTwin(document.languageId)) return;
     // Not in a turn: it would wait there for a save of the user's, which waits for its turn.
     this.cleaning = document.save().then((isSaved) => {

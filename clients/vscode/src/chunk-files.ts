@@ -58,15 +58,17 @@ export class ChunkFiles {
 
   /** Opens a file in an editor. */
   async reveal(target: vscode.Uri, options?: vscode.TextDocumentShowOptions): Promise<ChunkFile> {
+    // VS Code would bring back the cursor that it last saw, in whatever chunk that was.
+    const selection = this.get(chunkUri(target)) ? undefined : new vscode.Range(0, 0, 0, 0);
     const file = await this.open(target);
-    await vscode.window.showTextDocument(file.uri, { ...options, preview: false });
+    await vscode.window.showTextDocument(file.uri, { ...options, selection, preview: false });
     await file.bareTurn(() => file.show());
     return file;
   }
 
   /** Inside a turn of the file. */
-  async close(file: ChunkFile, discard: boolean): Promise<void> {
-    await file.close(discard);
+  async close(file: ChunkFile): Promise<void> {
+    await file.close();
     const key = file.uri.toString();
     this.files.delete(key);
     this.opening.delete(key);

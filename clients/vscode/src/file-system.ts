@@ -3,7 +3,7 @@ import type { ChunkFile } from "./chunk-file";
 import type { ChunkFiles } from "./chunk-files";
 import { saveFile } from "./commands/save";
 import { isTwin } from "./languages";
-import { hint, messageOf, report, warn } from "./messages";
+import { confirm, hint, messageOf, report, warn } from "./messages";
 import { diskUri, SCHEME } from "./uris";
 
 const NOT_FOR_CHUNKS = 'A chunk is only a part of its file. Use "Chunks: Save As" for all of it.';
@@ -15,7 +15,8 @@ const NOT_FOR_CHUNKS = 'A chunk is only a part of its file. Use "Chunks: Save As
 export class ChunkFileSystem implements vscode.FileSystemProvider {
   readonly onDidChangeFile: vscode.Event<vscode.FileChangeEvent[]>;
   private time = 0;
-  private readonly autoSaving = new WeakSet<ChunkFile>();
+  /** The saves that VS Code has announced, by URI. */
+  private readonly saves = new Map<string, { isManual: boolean; version: number }>();
   /** No event tells of a revert. It is a dirty document that is read, and then is clean. */
   private readonly reread = new WeakSet<ChunkFile>();
   private readonly encodings = new WeakMap<vscode.TextDocument, string>();
@@ -29,16 +30,11 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
     return [
       workspace.registerFileSystemProvider(SCHEME, this, { isCaseSensitive: true }),
       workspace.onDidChangeTextDocument((event) => this.changed(event)),
-      workspace.onWillSaveTextDocument(({ document, reason }) => {
-        const file = this.files.get(document.uri);
-        if (file && reason !== vscode.TextDocumentSaveReason.Manual) this.autoSaving.add(file);
+      workspace.onWillSaveTextDocument(({ document: { uri, version }, reason }) => {
+        const isManual = reason === vscode.TextDocumentSaveReason.Manual;
+        if (uri.scheme === SCHEME) this.saves.set(uri.toString(), { isManual, version });
       }),
-      workspace.onDidSaveTextDocument(({ uri }) => {
-        const file = this.files.get(uri);
-        if (!file) return;
-        file.isSaving = false;
-        file.matchDirtiness();
-      }),
+      workspace.onDidSaveTextDocument((document) => this.saved(document)),
     ];
   }
 
@@ -60,18 +56,26 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
 
   /** The content goes unread, since the buffer has followed each change of it. */
   async writeFile(uri: vscode.Uri): Promise<void> {
-    const file = this.files.get(uri);
-    const document = file?.buffer.document;
-    if (!file || !document) throw new Error(NOT_FOR_CHUNKS);
+    const save = this.saves.get(uri.toString());
+    const file = save ? await this.files.open(uri) : this.files.get(uri);
+    if (!file) throw new Error(NOT_FOR_CHUNKS);
     this.reread.delete(file);
-    const isUnasked = this.autoSaving.delete(file) || !isTwin(document.languageId);
     if (file.cleaning) return;
-    if (isUnasked) throw new Error("Auto-save does not write files in chunks. Save it yourself.");
+    // Auto-save stays on for a document that VS Code restored before it had its twin language.
+    if (save?.isManual === false) {
+      file.isAutoSaved = true;
+      return;
+    }
     file.isSaving = true;
     try {
+      const detail = "This writes the edits of all chunks.";
+      if (!save && !(await confirm(`Save ${file.name}?`, detail, "Save"))) {
+        throw new vscode.CancellationError();
+      }
       await saveFile(file);
     } catch (error) {
       file.isSaving = false;
+      this.saves.delete(uri.toString());
       throw new Error(messageOf(error));
     }
   }
@@ -87,6 +91,16 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
   readonly createDirectory = refuse;
   readonly delete = refuse;
   readonly rename = refuse;
+
+  private saved({ uri, version }: vscode.TextDocument): void {
+    const [file, save] = [this.files.get(uri), this.saves.get(uri.toString())];
+    this.saves.delete(uri.toString());
+    if (!file) return;
+    file.isSaving = false;
+    // A document that changed during its save is still dirty, but says so only at the next edit.
+    if (save?.isManual && save.version !== version) file.buffer.touch().catch(report);
+    else file.matchDirtiness();
+  }
 
   private changed(event: vscode.TextDocumentChangeEvent): void {
     const { document, contentChanges, reason } = event;

@@ -52,6 +52,7 @@ export const TWIN_SETTINGS = {
   "files.eol": "\n",
   "editor.formatOnSave": false,
   "editor.lineNumbers": "off",
+  "editor.smoothScrolling": false,
   "editor.folding": false,
   "editor.guides.indentation": false,
   "editor.stickyScroll.enabled": false,

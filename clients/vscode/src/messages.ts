@@ -48,13 +48,22 @@ export function messageOf(error: unknown): string {
 export function report(error: unknown): void {
   if (hasCode(error, "CANCELLED")) return;
   log.error(error instanceof Error ? error : String(error));
-  const isExpected = error instanceof ChunkError && !["INTERNAL", "EPIPE"].includes(error.code);
+  const actions: Record<string, string> = {};
+  if (hasCode(error, "EPIPE")) actions["Restart Server"] = "chunkls.restartServer";
+  if (!(error instanceof ChunkError) || ["INTERNAL", "EPIPE"].includes(error.code)) {
+    actions["Show Log"] = "chunkls.showLog";
+  }
   void vscode.window
-    .showErrorMessage(messageOf(error), ...(isExpected ? [] : ["Show Log"]))
-    .then((choice) => choice && log.show());
+    .showErrorMessage(messageOf(error), ...Object.keys(actions))
+    .then((choice) => choice && vscode.commands.executeCommand(actions[choice]));
 }
 
 /** Sets the key `chunkls.NAME` for `when` clauses. */
 export function setContext(name: string, value: unknown): Thenable<unknown> {
   return vscode.commands.executeCommand("setContext", `chunkls.${name}`, value);
+}
+
+/** Resolves once all that the workbench has to tell about earlier calls has arrived. */
+export function roundTrip(): Thenable<unknown> {
+  return setContext("roundTrip", true);
 }

@@ -39,7 +39,9 @@ export async function openAt(
   if (place.modified) {
     if (recoverable) view = await ask(client, "recover", { session }, options).catch(unless(view));
     if (!view.file.modified) {
-      void warn(`The unsaved edits of ${path} cannot be brought back: the file has changed.`);
+      void warn(
+        `The unsaved edits of ${path} did not come back: the file has changed, or another window has them. Once that is closed, use "Chunks: Recover Unsaved Edits".`,
+      );
     }
   }
   const { window } = place;

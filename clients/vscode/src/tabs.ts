@@ -31,15 +31,13 @@ export function followTabs(files: ChunkFiles): vscode.Disposable[] {
 
 /** A dirty tab has had VS Code's question. This one is for the edits that it did not know of. */
 async function release(files: ChunkFiles, file: ChunkFile): Promise<void> {
-  const close = (discard: boolean) =>
+  const close = () =>
     file.turn(async () => {
       const isUnused = files.get(file.uri) === file && tabsOf(file.uri).length === 0;
-      if (isUnused) await files.close(file, discard);
+      if (isUnused) await files.close(file);
     });
-  // VS Code gives a dirty document that has lost its tab, such as a diff's left side, a new one.
-  if (file.buffer.document?.isDirty && file.isModified) return;
   try {
-    return await close(false);
+    return await close();
   } catch (error) {
     if (!hasCode(error, "MODIFIED")) throw error;
   }
@@ -50,8 +48,11 @@ async function release(files: ChunkFiles, file: ChunkFile): Promise<void> {
     "Don't Save",
   );
   try {
-    if (choice === "Save") await saveFile(file);
-    if (choice) return await close(choice !== "Save");
+    if (choice) {
+      await (choice === "Save" ? saveFile(file) : file.revert());
+      await file.cleaning;
+      return await close();
+    }
   } catch (error) {
     report(error);
   }

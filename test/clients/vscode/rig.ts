@@ -8,15 +8,22 @@ import { chromium } from "playwright-core";
 import { skipUnless } from "../../support/editors";
 import { ROOT } from "../../support/server";
 import { CODE_SERVER, skipWithoutCodeServer } from "./code-server";
-import { PATIENCE_MS, Workbench } from "./workbench";
+import { PATIENCE_MS, START_MS, Workbench } from "./workbench";
 
 const CHROMIUM = (process.env.PATH ?? "")
   .split(delimiter)
   .flatMap((folder) => [join(folder, "chromium"), join(folder, "chromium-browser")])
   .find(existsSync);
 
-const OFFLINE =
-  "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+const OFFLINE = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+];
 
 const QUIET = {
   "workbench.startupEditor": "none",
@@ -24,7 +31,10 @@ const QUIET = {
   "workbench.reduceMotion": "on",
   "editor.minimap.enabled": false,
   "editor.cursorBlinking": "solid",
-  "git.enabled": false,
+  "workbench.editor.languageDetection": false,
+  "editor.accessibilitySupport": "off",
+  "editor.mouseWheelScrollSensitivity": 5,
+  "telemetry.telemetryLevel": "off",
   "chat.commandCenter.enabled": false,
   "extensions.ignoreRecommendations": true,
 };
@@ -68,14 +78,10 @@ export async function startVsCode(settings = {}) {
     // In a process group of its own, so that its extension hosts end with it.
     server = spawn(process.execPath, [...code, ...flags.split(" ")], { env, detached: true });
     const address = await addressOf(server);
-    browser = await chromium.launch({ executablePath: CHROMIUM, args: OFFLINE.split(" ") });
+    browser = await chromium.launch({ executablePath: CHROMIUM, args: OFFLINE });
     const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, locale: "en-US" });
     page.setDefaultTimeout(PATIENCE_MS);
-    await page.route(
-      (url) => url.hostname !== "127.0.0.1",
-      (route) => route.abort(),
-    );
-    await page.goto(`${address}?folder=${encodeURIComponent(folder)}`);
+    await page.goto(`${address}?folder=${encodeURIComponent(folder)}`, { timeout: START_MS });
     const workbench = new Workbench(page, folder, data, env);
     await workbench.ready();
     return { workbench, stop };

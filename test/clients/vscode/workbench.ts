@@ -4,14 +4,17 @@ import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 
 export const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
-const POLL_MS = 50;
+export const START_MS = 300_000;
+const RETRY_MS = 3000;
+const POLL_MS = 100;
 
+export const STATUS = '[id="chunkls.chunkls.status"]';
 const BOX = ".quick-input-widget";
 const EDITOR = ".editor-group-container.active .editor-instance";
 
 /** Repeats a check until it passes. */
-export async function eventually(check) {
-  for (const deadline = Date.now() + PATIENCE_MS; ; await pause(POLL_MS)) {
+export async function eventually(check, patience = PATIENCE_MS) {
+  for (const deadline = Date.now() + patience; ; await pause(POLL_MS)) {
     try {
       return await check();
     } catch (error) {
@@ -30,8 +33,13 @@ export class Workbench {
   ) {}
 
   async ready() {
-    await this.page.locator(".explorer-folders-view, .composite.viewlet").first().waitFor();
-    await eventually(() => assert.match(this.logs("remoteexthost.log"), /chunkls\.chunkls/));
+    await eventually(() => assert.ok(this.activations() > 0), START_MS);
+  }
+
+  /** Each activation of the extension makes a folder for its log. */
+  activations() {
+    const paths = readdirSync(join(this.data, "logs"), { recursive: true });
+    return paths.filter((path) => path.endsWith("chunkls.chunkls")).length;
   }
 
   path(name) {
@@ -54,9 +62,9 @@ export class Workbench {
   }
 
   async reload() {
-    const loaded = this.page.waitForEvent("load");
+    const before = this.activations();
     await this.command("Developer: Reload Window");
-    await loaded;
+    await eventually(() => assert.ok(this.activations() > before), START_MS);
   }
 
   /** The text of all log files of a name, oldest first. */
@@ -103,13 +111,14 @@ export class Workbench {
   async choosePath(title, path) {
     const box = this.page.locator(BOX).filter({ hasText: title, visible: true });
     await box.locator(".monaco-list-row").first().waitFor();
+    await box.locator("input[type=text]").fill(path);
+    // It passes over a press while it is still listing the folder.
     await eventually(async () => {
-      await box.locator(".monaco-progress-container.active").waitFor({ state: "detached" });
-      await box.locator("input[type=text]").fill(path);
-      assert.equal(await box.locator("input[type=text]").inputValue(), path);
+      if (!(await box.isVisible())) return;
+      await box.locator("input[type=text]").fill(path, { timeout: RETRY_MS });
+      await box.getByRole("button", { name: "OK" }).click({ timeout: RETRY_MS });
+      await box.waitFor({ state: "hidden", timeout: RETRY_MS });
     });
-    await this.press("Enter");
-    await box.waitFor({ state: "hidden" });
   }
 
   /** Presses a button of a dialog, a notification or a toolbar. */
@@ -124,6 +133,14 @@ export class Workbench {
 
   treeRow(name) {
     return this.page.getByRole("treeitem", { name, exact: true });
+  }
+
+  /** Clicks until the status bar shows the effect, since a view drops a click while it refreshes. */
+  clickRow(name, status) {
+    return eventually(async () => {
+      await this.treeRow(name).click();
+      await this.sees(STATUS, status, RETRY_MS);
+    });
   }
 
   async explorerRow(name) {
@@ -160,14 +177,17 @@ export class Workbench {
     await this.shows(new RegExp(`^${line}\\|${text}`));
   }
 
-  async sees(selector, pattern = /^/) {
-    await eventually(async () =>
-      assert.match((await this.texts(selector)).join("\n") || assert.fail(selector), pattern),
-    );
+  /** Waits for something visible whose text matches. */
+  sees(selector, pattern = /^/, patience = PATIENCE_MS) {
+    return eventually(async () => {
+      const texts = await this.texts(selector);
+      assert.notEqual(texts.length, 0, `${selector} is not there`);
+      assert.match(texts.join("\n"), pattern);
+    }, patience);
   }
 
   status(pattern) {
-    return this.sees('[id="chunkls.chunkls.status"]', pattern);
+    return this.sees(STATUS, pattern);
   }
 
   notification(pattern) {

@@ -24,15 +24,12 @@ export const navigation: Record<string, FileCommand> = {
       },
       parseTarget,
     );
+    if (target?.index) target.index = Math.min(target.index, file.view.chunk.count - 1);
     if (target) await goTo(file, target);
   },
 
-  /** For keys that move up from the chunk's first line, where nothing is left to scroll. */
-  async cursorUp(file) {
-    if (file.editor) await slide(file, file.editor, TOP);
-    await vscode.commands.executeCommand("cursorUp");
-  },
-
+  cursorUp: (file) => moveUp(file, "cursorUp"),
+  cursorPageUp: (file) => moveUp(file, "cursorPageUp"),
   undo: async (file) => (await file.travel("undo")) || hint("Nothing to undo"),
   redo: async (file) => (await file.travel("redo")) || hint("Nothing to redo"),
 };
@@ -49,4 +46,10 @@ function page(file: ChunkFile, method: "chunk/next" | "chunk/prev") {
     hint(`This is the ${method === "chunk/next" ? "end" : "start"} of ${file.name}`);
     return view;
   });
+}
+
+/** For keys that move up from the chunk's first line, where nothing is left to scroll. */
+async function moveUp(file: ChunkFile, command: string): Promise<void> {
+  if (file.editor) await slide(file, file.editor, TOP);
+  await vscode.commands.executeCommand(command);
 }

@@ -5,6 +5,9 @@ import type { ChunkFiles } from "../chunk-files";
 import { report, setContext } from "../messages";
 import { tabsOf } from "../uris";
 
+/** The share of a chunk that counts as its edge. */
+const EDGE = 0.02;
+
 /** Slides the window along the file when the user scrolls to an edge of the chunk. */
 export function slideAtEdges(files: ChunkFiles): vscode.Disposable[] {
   const tops = new WeakMap<vscode.TextEditor, vscode.Position>();
@@ -27,10 +30,11 @@ export function slideAtEdges(files: ChunkFiles): vscode.Disposable[] {
       if (!before || file.isRevealing || file.buffer.hasChanges || !slides(file, editor)) return;
       const { end } = visibleRanges.at(-1) as vscode.Range;
       const { chunk, file: info } = file.view;
-      const last = editor.document.lineAt(editor.document.lineCount - 1).range.end;
-      if (start.isAfter(before) && end.isEqual(last) && chunk.end < info.size) {
+      const placeOf = (position: vscode.Position) =>
+        editor.document.offsetAt(position) / chunk.text.length;
+      if (start.isAfter(before) && placeOf(end) >= 1 - EDGE && chunk.end < info.size) {
         slide(file, editor, end).catch(report);
-      } else if (start.isBefore(before) && start.line + start.character === 0 && chunk.start > 0) {
+      } else if (start.isBefore(before) && placeOf(start) <= EDGE && chunk.start > 0) {
         slide(file, editor, start).catch(report);
       }
     }),
@@ -61,13 +65,14 @@ export function slide(
   });
 }
 
-/** The two sides of a diff must keep corresponding windows. */
+/** The two sides of a diff must keep corresponding windows, and a followed file its end. */
 function slides(file: ChunkFile, { document }: vscode.TextEditor): boolean {
   const isCompared = tabsOf(file.uri).some(
     ({ input, isActive }) => isActive && input instanceof vscode.TabInputTextDiff,
   );
   return (
     !isCompared &&
+    !file.following &&
     vscode.workspace.getConfiguration("chunkls", document).get("scrollAcrossChunks", true)
   );
 }

@@ -29,6 +29,8 @@ interface Listing {
   state: "searching" | "stopped" | "complete";
   /** How many pages were asked for: of hits by their chunk's index, and of the chunks. */
   pages: Map<number | "chunks", number>;
+  /** The matching lines that the rows stand for: Infinity if more would not show. */
+  listed?: number;
   stopListening(): void;
 }
 
@@ -53,8 +55,8 @@ export class Matches {
       this.files.onDidEndSession((file) => file === this.listing?.file && this.set(undefined)),
       this.files.onDidChange((file) => {
         const { chunk, file: info } = file.view;
-        const layout = [chunk.batchSize, chunk.mode, info.size].join();
-        if (file === this.listing?.file && layout !== layouts.get(file)) this.refreshSoon();
+        const layout = [chunk.batchSize, chunk.mode, info.modified && info.size].join();
+        if (file === this.listing?.file && layout !== layouts.get(file)) this.refresh();
         layouts.set(file, layout);
       }),
     ];
@@ -97,6 +99,7 @@ export class Matches {
     this.clear().catch(report);
     const stopListening = file.client.on("occur/changed", (changed) => {
       if (changed.occur !== summary.occur) return;
+      if (changed.from < listing.summary.total) listing.listed = undefined;
       listing.summary = changed;
       this.refreshSoon();
     });
@@ -120,15 +123,18 @@ export class Matches {
     this.refresh();
   }
 
+  /** A click during a refresh is lost, so the rows are left alone while they hold. */
   private refreshSoon(): void {
-    this.timer ??= setTimeout(() => this.refresh(), REFRESH_INTERVAL_MS);
+    this.timer ??= setTimeout(() => {
+      const { listed = -1, summary } = this.listing ?? {};
+      this.timer = undefined;
+      this.refresh(listed < (summary?.matchedLines ?? 0));
+    }, REFRESH_INTERVAL_MS);
   }
 
-  private refresh(): void {
-    clearTimeout(this.timer);
-    this.timer = undefined;
+  private refresh(rowsToo = true): void {
     this.tree.view.message = this.listing && headline(this.listing);
-    this.tree.refresh();
+    if (rowsToo) this.tree.refresh();
   }
 
   private async groups(): Promise<Row[]> {
@@ -141,6 +147,8 @@ export class Matches {
       ask(listing.file.client, "occur/chunks", { occur, limit }),
     );
     if (!page) return [];
+    const listed = page.chunks.reduce((sum, chunk) => sum + chunk.matchedLines, 0);
+    listing.listed = page.next === undefined ? listed : Infinity;
     const { Expanded, Collapsed } = vscode.TreeItemCollapsibleState;
     const rows: Row[] = page.chunks.map((chunk, i) => ({
       id: `${occur}/${chunk.index}`,
@@ -163,7 +171,7 @@ export class Matches {
     const rows: Row[] = (page?.hits ?? []).map((hit, i) => ({
       id: `${occur}/${index}/${i}`,
       label: labelOf(hit),
-      tooltip: drawEscapes(hit.text),
+      tooltip: `${hit.line}: ${drawEscapes(hit.text)}`,
       run: () => this.visit(file, hit),
     }));
     if (limit === matchedLines) return rows;

@@ -37,9 +37,9 @@ export class Outline {
 
   private update(): void {
     const file = this.files.active ?? this.file;
-    const { index = 0, batchSize, mode } = file?.view.chunk ?? {};
+    const { index = 0, count, batchSize, mode } = file?.view.chunk ?? {};
     const { size, encoding, modified } = file?.view.file ?? {};
-    const state = [file?.uri, index, batchSize, mode, size, encoding, modified].join();
+    const state = [file?.uri, index, count, batchSize, mode, encoding, modified && size].join();
     if (state === this.state) return;
     if (file !== this.file || index < this.span.from || index >= this.span.to) {
       const from = Math.max(0, index - PAGE / 2);

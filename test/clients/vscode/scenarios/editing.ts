@@ -34,6 +34,7 @@ export const editing = {
     await code.goTo("1");
     await code.shows(`1|one ${row(1)}`);
     assert.equal(readFileSync(path, "latin1"), rows());
+    assert.deepEqual(await code.texts(".notification-toast"), []);
     await code.command("File: Save");
     await holds(path, `one ${rows().replace(row(1000), "two $&")}`);
   },

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eventually } from "../workbench";
+import { eventually, STATUS } from "../workbench";
 import { rows, shown } from "./content";
 
 export const moving = {
@@ -21,14 +21,12 @@ export const moving = {
 
   async "goes to a line, a line from the end, an offset, a percentage and a chunk"(code) {
     await code.open("goto.log", rows());
-    const lines = { "1000": 1000, "-10": 2551, "@4K": 257, "50%": 1281, "#8": 1793 };
+    const lines = { "1000": 1000, "-10": 2551, "@4K": 257, "50%": 1281, "#8": 1793, "#99": 2305 };
     for (const [target, line] of Object.entries(lines)) {
       await code.goTo(target);
       await code.status(new RegExp(`Line ${line.toLocaleString("en")} `));
       await code.shows(shown(line));
     }
-    await code.goTo("#99");
-    await code.notification(/has no chunk/);
   },
 
   async "scrolls through the edges of chunks, both ways"(code) {
@@ -52,11 +50,11 @@ export const moving = {
 
   async "outlines the chunks, and marks the current one"(code) {
     await code.open("outline.log", rows(256 * 130));
-    await code.page.locator('[id="chunkls.chunkls.status"]').click();
+    await code.page.locator(STATUS).click();
     await code.pick("Show Chunk Outline");
     await code.treeRow("Chunk 1, current").waitFor();
-    await code.treeRow("Chunk 3").getByText("row 0000513 end").click();
-    await code.shows(shown(513));
+    await code.sees(".pane", /Chunk 3\s*row 0000513 end/);
+    await code.clickRow(/^Chunk 3(,|$)/, /Line 513 /);
     await code.treeRow("Chunk 3, current").waitFor();
     await code.command("Chunks: Go to End of File");
     await code.treeRow("Chunk 130, current").waitFor();

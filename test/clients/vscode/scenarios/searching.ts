@@ -12,7 +12,7 @@ export const searching = {
     await code.shows("700|a Needles b");
     await code.press("Enter");
     await code.sees(NOTE, /^Line 1,500$/);
-    await code.press("Shift+Enter");
+    await code.press("Shift+F3");
     await code.sees(NOTE, /^Line 700$/);
     for (const key of ["Alt+c", "Alt+w"]) {
       await code.press(key);
@@ -40,7 +40,9 @@ export const searching = {
     await code.press("Alt+r", "Enter");
     await code.notification(/Searching slow.log/);
     await code.press("Escape");
-    await code.page.getByText("Searching slow.log").first().waitFor({ state: "hidden" });
+    await code.page
+      .locator(".notification-toast", { hasText: "Searching" })
+      .waitFor({ state: "detached" });
     await code.command("Chunks: Find Next");
     await code.button("Cancel");
     await code.sees(".statusbar", /The search was stopped/);
@@ -74,9 +76,8 @@ export const searching = {
     await code.command("Chunks: List Matching Lines");
     await code.answer("List Matching Lines", "00 end");
     await code.sees(MATCHES, /25 lines with 00 end in occur.log\n+Chunk 1\s*2 lines/);
-    await code.treeRow(/^600: /).click();
+    await code.clickRow(/^600: /, /Line 600 /);
     await code.shows(shown(600));
-    await code.status(/Line 600 /);
 
     await code.command("Chunks: Export Matching Lines");
     await code.choosePath("Export Matching Lines", code.path("hits.txt"));
@@ -100,7 +101,8 @@ export const searching = {
     await code.open("many.log", rows(150));
     await code.command("Chunks: List Matching Lines");
     await code.answer("List Matching Lines", "row");
-    await code.treeRow(/^1: /).click();
+    await code.sees(MATCHES, /150 lines with row in many.log$/m);
+    await code.clickRow(/^2: /, /Line 2 /);
     await code.press("End");
     await code.treeRow("50 more").click();
     await code.treeRow("50 more").waitFor({ state: "detached" });

@@ -36,6 +36,7 @@ export const surviving = {
     await code.status(/Chunk 4\/.*Unsaved/);
     await code.shows(shown(1000));
     await code.edit(2000, "two ");
+    await holds(path, rows());
     await code.press("Control+s");
     await holds(path, `one ${rows().replace(row(2000), "two $&")}`);
     await code.isDirty(false);

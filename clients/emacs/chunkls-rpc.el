@@ -62,12 +62,13 @@ server dies, the method is `died'.")
 
 (defun chunkls--connect (host)
   "Start and initialize a server on HOST, a remote prefix or nil."
-  (let* ((name (concat "chunkls" host))
+  (let* (;; jsonrpc.el shares buffers between connections of one name, a dead one too.
+         (name (concat (symbol-name (gensym "chunkls-")) host))
          (default-directory (if host (concat host "/") temporary-file-directory))
          (connection
           (apply #'make-instance 'jsonrpc-process-connection
                  :name name
-                 :process (lambda (&rest _) (chunkls--start-process name))
+                 :process (lambda () (chunkls--start-process name))
                  :notification-dispatcher #'chunkls--receive
                  :on-shutdown (lambda (connection) (chunkls--receive connection 'died nil))
                  (if (fboundp 'jsonrpc--events-buffer-config)
@@ -78,9 +79,10 @@ server dies, the method is `died'.")
                           '( :processId nil :rootUri nil
                              :capabilities (:general (:positionEncodings ["utf-32"]))))
       (chunkls-server-died
-       (user-error "The chunkls server did not start; it needs Node.js 20 or later.  %s"
-                   (with-current-buffer (jsonrpc-stderr-buffer connection)
-                     (string-trim (buffer-string))))))
+       (let ((output (with-current-buffer (jsonrpc-stderr-buffer connection) (buffer-string))))
+         (chunkls--disconnect connection)
+         (user-error "The chunkls server did not start; it needs Node.js 20 or later.  %s"
+                     (string-trim output)))))
     connection))
 
 (defun chunkls--disconnect (connection)
@@ -92,7 +94,8 @@ server dies, the method is `died'.")
       (jsonrpc-notify connection :exit nil))
     (while (and (jsonrpc-running-p connection) (< (float-time) deadline))
       (accept-process-output nil 0.01))
-    (jsonrpc-shutdown connection t)))
+    (jsonrpc-shutdown connection t)
+    (kill-buffer (jsonrpc-events-buffer connection))))
 
 (defun chunkls--receive (connection method params)
   "Take in the notification METHOD with PARAMS from CONNECTION."

@@ -35,28 +35,27 @@ If `auto', the server chooses.  If `ask', ask when the size changes."
     (_ "auto")))
 
 (defun chunkls--save (&rest params)
-  "Ask the server to save with PARAMS, and show the outcome."
+  "Ask the server to save with PARAMS, and tell the outcome."
   (chunkls--whole-file 'write
-    (chunkls--show (plist-get (chunkls--call :save params) :view))))
+    (let ((result (chunkls--call :save params)))
+      (chunkls--show (plist-get result :view))
+      (if (equal (plist-get result :strategy) "none")
+          (message "(No changes need to be saved)")
+        (message "Wrote %s" (chunkls--get :file :path))))))
 
 (defun chunkls-save ()
   "Save the edits of all chunks."
   (interactive)
   (chunkls--sync)
-  (cond (chunkls--save-as
-         (chunkls-write-file (prog1 chunkls--save-as (setq chunkls--save-as nil))))
-        ((and (not (chunkls--modified-p)) (file-exists-p (chunkls--file)))
-         (set-buffer-modified-p nil)
-         (message "(No changes need to be saved)"))
-        (t
-         (let ((strategy (chunkls--strategy)))
-           (condition-case failure
-               (chunkls--save :strategy strategy)
-             (chunkls-conflict
-              (unless (yes-or-no-p (format "%s  Save anyway? " (cadr failure)))
-                (user-error "Not saved; your edits are kept"))
-              (chunkls--save :strategy strategy :force t))))
-         (message "Wrote %s" (chunkls--file)))))
+  (if chunkls--save-as
+      (chunkls-write-file (prog1 chunkls--save-as (setq chunkls--save-as nil)))
+    (let ((strategy (chunkls--strategy)))
+      (condition-case failure
+          (chunkls--save :strategy strategy)
+        (chunkls-conflict
+         (unless (yes-or-no-p (format "%s  Save anyway? " (cadr failure)))
+           (user-error "Not saved; your edits are kept"))
+         (chunkls--save :strategy strategy :force t))))))
 
 (defun chunkls-write-file (file &optional confirm)
   "Save the whole file, with its edits, as FILE, and go on in that.
@@ -73,8 +72,7 @@ If CONFIRM is non-nil, as it is interactively, ask before overwriting."
       (with-current-buffer buffer
         (setf (chunkls--session-file chunkls--session) file)
         (setq default-directory (file-name-directory file))
-        (rename-buffer (file-name-nondirectory file) t)))
-    (message "Wrote %s" file)))
+        (rename-buffer (file-name-nondirectory file) t)))))
 
 (defun chunkls--around-save (original &rest arguments)
   "Save a chunk's file through the server; elsewhere call ORIGINAL with ARGUMENTS.

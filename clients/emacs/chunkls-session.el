@@ -92,7 +92,7 @@ A marker in PARAMS stands for its position.  ON-PART is as in
   (condition-case nil
       (funcall function)
     (chunkls-server-died
-     (chunkls--disconnect (chunkls--session-connection chunkls--session))
+     (jsonrpc-shutdown (chunkls--session-connection chunkls--session))
      (chunkls--revive)
      (funcall function))))
 
@@ -196,11 +196,15 @@ The file's unsaved edits go with its last session."
                                (chunkls--session-connection chunkls--session))))
     (when (chunkls--get :session)
       (ignore-error chunkls-server-died
-        (chunkls--send :close '(:discard t))))
+        (chunkls--send :close (list :discard (chunkls--get :file :modified)))))
     (setq chunkls--session nil)
-    (unless (chunkls--buffers-on connection)
-      (chunkls--disconnect connection)))
+    (chunkls--release connection))
   (setq chunkls--session nil))
+
+(defun chunkls--release (connection)
+  "End CONNECTION, unless a buffer still has a session on it."
+  (unless (chunkls--buffers-on connection)
+    (chunkls--disconnect connection)))
 
 (defun chunkls--buffers-on (connection)
   "Return the buffers whose sessions use CONNECTION."
@@ -222,6 +226,7 @@ The file's unsaved edits go with its last session."
   (let ((session (chunkls--current-session)))
     (unless (jsonrpc-running-p (chunkls--session-connection session))
       (let* ((chunkls--busy t)
+             (dead (chunkls--session-connection session))
              (connection (chunkls--connection (chunkls--file)))
              (view (chunkls--reopen connection))
              (known (list (chunkls--get :chunk :text) (chunkls--session-sent session)))
@@ -233,6 +238,7 @@ Check that it has your edits." (chunkls--file))))
         (setf (chunkls--session-connection session) connection
               (chunkls--session-serial session) (gensym)
               (chunkls--session-sent session) nil)
+        (chunkls--release dead)
         (cond ((not (chunkls--typed-p)) (chunkls--show view))
               ((member (chunkls--field view :chunk :text) known)
                (setf (chunkls--session-view session) view))

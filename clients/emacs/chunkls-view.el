@@ -74,6 +74,8 @@
 
 (defun chunkls--typed-p ()
   "Return non-nil if the buffer has an edit that the server lacks."
+  ;; As bytes, the text would differ from the view in every non-ASCII character.
+  (unless enable-multibyte-characters (set-buffer-multibyte t))
   (cond ((eql (chunkls--session-tick chunkls--session) (buffer-chars-modified-tick)) nil)
         ((save-restriction
            (widen)

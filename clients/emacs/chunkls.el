@@ -194,6 +194,8 @@ FILE already.  All views of a file share its edits."
     (user-error "This buffer visits no file: open one with M-x chunkls"))
   (when (buffer-modified-p)
     (user-error "Save or revert this buffer first"))
+  (when (memq major-mode (cons 'hexl-mode chunkls-forbidden-modes-list))
+    (user-error "`%s' needs the whole file: leave it first" major-mode))
   (let ((line (line-number-at-pos nil t))
         (view (chunkls--open buffer-file-name)))
     (let ((change-major-mode-with-file-name nil))

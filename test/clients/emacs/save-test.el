@@ -156,6 +156,34 @@
     (support-keys "C-x C-s")
     (should (equal (support-bytes) (string-replace "0055" "0055two" expected)))))
 
+(support-deftest closing-a-buffer-of-a-dead-server-spares-the-new-one
+  (let ((other (support-open nil "other.txt")))
+    (support-open)
+    (support-kill-server)
+    (chunkls-next-batch)
+    (let ((process (support-server)))
+      (kill-buffer other)
+      (chunkls-next-batch)
+      (should (eq process (support-server))))))
+
+(support-deftest a-view-that-has-not-heard-of-an-edit-cannot-drop-it
+  (let* ((first (support-open))
+         (second (chunkls-noselect (chunkls--file) t))
+         (chunkls--busy t))
+    (support-keys "x C-c C-v n")
+    (kill-buffer first)
+    (support-fails "unsaved" (kill-buffer second))
+    (with-current-buffer second (save-buffer))
+    (should (equal (support-bytes "file.txt") (concat "x" (support-lines 1 100))))))
+
+(support-deftest a-unibyte-buffer-changes-no-byte
+  (support-open "caf\351\n")
+  (chunkls-set-encoding "latin1")
+  (set-buffer-multibyte nil)
+  (insert "x")
+  (save-buffer)
+  (should (equal (support-bytes) "xcaf\351\n")))
+
 (support-deftest a-server-may-die-on-a-request
   (let ((expected (save-test--edit)))
     (signal-process (support-server) 'stop)
@@ -181,6 +209,8 @@
     (run-hooks 'auto-save-hook)
     (support-kill-server)
     (chunkls--forget)
+    (kill-buffer)
+    (should (support-answering nil (chunkls "file.txt")))
     (kill-buffer)
     (should (support-answering nil (chunkls "file.txt")))
     (support-shows 1 10)

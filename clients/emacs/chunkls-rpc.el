@@ -71,7 +71,7 @@ server dies, the method is `died'.")
                  :process (lambda () (chunkls--start-process name))
                  :notification-dispatcher #'chunkls--receive
                  :on-shutdown (lambda (connection) (chunkls--receive connection 'died nil))
-                 (if (fboundp 'jsonrpc--events-buffer-config)
+                 (if (slot-exists-p 'jsonrpc-connection '-events-buffer-config)
                      '(:events-buffer-config (:size 0))
                    '(:events-buffer-scrollback-size 0)))))
     (condition-case nil

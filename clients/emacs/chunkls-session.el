@@ -260,12 +260,15 @@ Check that it has your edits." (chunkls--file))))
       (funcall ask :recover))
     (when (chunkls--session-tailing chunkls--session)
       (funcall ask :follow :enabled t))
-    (let ((start (chunkls--get :chunk :start))
-          (growth (if sent (- (chunkls--field view :file :size) (chunkls--get :file :size)) 0)))
-      (funcall ask :chunk/goto
-               :range (list :start start
-                            :end (max start (+ (chunkls--get :chunk :end) growth)))))
-    (plist-put view :cursor nil)))
+    (if (and (chunkls--session-tailing chunkls--session)
+             (not (chunkls--more-p 1))
+             (not (chunkls--typed-p)))
+        view
+      (let* ((start (chunkls--get :chunk :start))
+             (growth (if sent (- (chunkls--field view :file :size) (chunkls--get :file :size)) 0))
+             (end (max start (+ (chunkls--get :chunk :end) growth))))
+        (plist-put (funcall ask :chunk/goto :range (list :start start :end end))
+                   :cursor nil)))))
 
 (provide 'chunkls-session)
 ;;; chunkls-session.el ends here

@@ -27,4 +27,9 @@
     (kill-buffer)
     (should-not (process-live-p process))))
 
+(support-deftest a-session-gives-no-warning-and-leaves-no-buffer
+  (kill-buffer (support-open))
+  (should-not (get-buffer "*Warnings*"))
+  (should-not (cl-find "chunkls" (buffer-list) :key #'buffer-name :test #'string-match-p)))
+
 ;;; server-test.el ends here

@@ -12,6 +12,8 @@ import { LineCursor } from "./unified/line-cursor";
 import { terminalPainter } from "./unified/terminal";
 
 const PAGE = 500;
+/** Hunks come with their line numbers, so a line index would only read both files again. */
+const NO_INDEX = { settings: { indexLimit: 0 } };
 
 interface Options {
   unified: number;
@@ -45,7 +47,7 @@ export function registerDiff(program: Command): void {
       }),
     )
     .action((a: string, b: string, options: Options) =>
-      withServer((connection) => compare(connection, { a, b }, options)),
+      withServer((connection) => compare(connection, { a, b }, options), NO_INDEX),
     );
 }
 

@@ -9,15 +9,21 @@ import { Content, type ContentSetup } from "../scan/content";
 import { defineTask } from "../scan/task";
 import { encodeText } from "../text/encode";
 import { type FormatName, TextFormat } from "../text/format";
+import { PART_SLACK } from "./side";
 
 /** Up to this size a copy is an edit like a typed one. Beyond, it streams into a spill file. */
 const MOST_EDITED_BYTES = 4 * MiB;
-const GREATEST_PART = 256 * KiB;
+/** Text goes through strings, and V8 makes long ones at a much higher cost. */
+const GREATEST_TEXT_PART = 56 * KiB;
+/** One byte may become a CRLF in UTF-32. */
+const GREATEST_GROWTH = 8;
 
 interface CopySetup {
   readonly source: ContentSetup;
   /** Absent if the bytes are copied as they are. */
   readonly target?: FormatName;
+  /** Shared memory for a part. Fresh arrays would pile up faster than they are collected. */
+  readonly output: Uint8Array;
 }
 
 /**
@@ -37,11 +43,13 @@ export async function copyRange(
   let spill: Spill | undefined;
   try {
     for await (const bytes of parts(source, from, target, asText, work)) {
-      held.push(bytes);
       size += bytes.length;
-      if (size <= MOST_EDITED_BYTES) continue;
+      if (size <= MOST_EDITED_BYTES) {
+        held.push(bytes.slice());
+        continue;
+      }
       spill ??= Spill.near(target.file?.realPath ?? target.path, target.stash);
-      for (const next of held.splice(0)) await spill.append(next);
+      for (const next of [...held.splice(0), bytes]) await spill.append(next);
     }
     await spill?.settle();
     checkCancelled(work);
@@ -58,6 +66,7 @@ export async function copyRange(
   }
 }
 
+/** Each part is valid until the next. */
 async function* parts(
   source: Content,
   range: ByteRange,
@@ -65,16 +74,18 @@ async function* parts(
   asText: boolean,
   work: Work,
 ): AsyncGenerator<Uint8Array> {
+  const partSize = Math.min(asText ? GREATEST_TEXT_PART : Infinity, engine.settings.blockSize);
+  const output = new Uint8Array(new SharedArrayBuffer(GREATEST_GROWTH * (partSize + PART_SLACK)));
   const setup = {
+    output,
     source: source.setupFor(engine),
     target: asText ? content.format.name : undefined,
   };
-  const partSize = Math.min(GREATEST_PART, engine.settings.blockSize);
   const job = engine.pool.start(copyTask, setup, work.signal);
   try {
     for (let start = range.start, end = start; start < range.end; start = end) {
       end = Math.min(range.end, source.characterEnd(start + partSize));
-      yield (await job.run({ start, end })).bytes;
+      yield output.subarray(0, (await job.run({ start, end })).length);
       work.progress((end - range.start) / (range.end - range.start));
     }
   } finally {
@@ -86,8 +97,10 @@ export const copyTask = defineTask("diff/copy", (setup: CopySetup) => {
   const source = Content.from(setup.source);
   const target = setup.target && TextFormat.named(setup.target);
   return ({ start, end }: ByteRange) => {
-    const bytes = target ? convert(source, start, end, target) : source.snapshot.read(start, end);
-    return { bytes: new Uint8Array(bytes) };
+    const converted = target && convert(source, start, end, target);
+    if (converted) setup.output.set(converted);
+    else source.snapshot.readInto(setup.output.subarray(0, end - start), start);
+    return { length: converted?.length ?? end - start };
   };
 });
 

@@ -1,11 +1,12 @@
 import type { ParamsOf, PartOf, ResultOf } from "../../protocol/declare";
 import type * as protocol from "../../protocol/diff";
 import { ChunkError } from "../../protocol/errors";
-import { both, type Pair, SIDES, type SideName } from "../diff/pair";
+import { both, type Pair, type SideName } from "../diff/pair";
 import { DiffResult } from "../diff/result";
 import { isCancelled, UNWATCHED, type Work } from "../io/work";
 import { hunkBeyond, showHunk } from "./diff-view";
 import { pageLimit } from "./occurs";
+import { type Kept, Results } from "./results";
 import type { Session } from "./session";
 import type { Access } from "./turns";
 import type { Workspace } from "./workspace";
@@ -13,19 +14,14 @@ import type { Workspace } from "./workspace";
 /** Once the first hunks are out, a part with the total alone goes at most this often. */
 const COUNT_INTERVAL_MS = 100;
 
-interface Entry {
-  readonly id: number;
+interface Held {
   readonly sessions: Pair<Session>;
   readonly result: DiffResult;
-  readonly closed: AbortController;
 }
 
 /** The open diff results. */
 export class Diffs {
-  private readonly entries = new Map<number, Entry>();
-  private lastId = 0;
-  /** Requests wait for the results that were asked for before them to have their ids. */
-  private registering: Promise<unknown> = Promise.resolve();
+  private readonly results = new Results<Held>("diff");
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -36,7 +32,7 @@ export class Diffs {
   ): Promise<ResultOf<typeof protocol.diff>> {
     const limit = pageLimit(params.limit);
     let [streamed, streamedAt] = [0, 0];
-    const streamFrom = async ({ id, result }: Entry) => {
+    const streamFrom = async ({ id, result }: Kept<Held>) => {
       if (!stream || (streamed >= limit && Date.now() - streamedAt < COUNT_INTERVAL_MS)) return;
       const hunks = await result.hunks(streamed, limit - streamed, work);
       stream({ diff: id, total: result.store.total, from: streamed, hunks });
@@ -45,17 +41,17 @@ export class Diffs {
 
     const registered = this.hold([params.a, params.b], "read", (held) => {
       const sessions = both((side) => held.get(params[side]) as Session);
-      const entry = this.add(sessions, params.compare);
+      const documents = both((side) => sessions[side].document);
+      const result = new DiffResult(documents, params.compare);
+      const entry = this.results.add({ sessions, result }, [sessions.a, sessions.b]);
       stream?.({ diff: entry.id, total: 0, from: 0, hunks: [] });
-      const signal = AbortSignal.any([work.signal, entry.closed.signal]);
-      const comparing = entry.result.run({ ...work, signal }, () => streamFrom(entry));
+      const signal = AbortSignal.any([work.signal, entry.closed]);
+      const comparing = result.run({ ...work, signal }, () => streamFrom(entry));
       comparing.catch(() => {});
       return { entry, comparing };
     });
-    this.registering = Promise.allSettled([this.registering, registered]).then(() => {});
-    const { entry, comparing } = await registered;
+    const { entry, comparing } = await this.results.expect(registered);
     const { id, result } = entry;
-    const cutShort = () => ({ diff: id, total: result.store.total, hunks: [], complete: false });
     try {
       await comparing.catch((error) => {
         if (!isCancelled(error)) throw error;
@@ -63,8 +59,9 @@ export class Diffs {
       const page = await this.page({ diff: id, from: 0, limit }, UNWATCHED);
       return { diff: id, ...page, complete: result.complete };
     } catch (error) {
-      if (entry.closed.signal.aborted) return cutShort();
-      this.remove(entry);
+      if (entry.closed.aborted)
+        return { diff: id, total: result.store.total, hunks: [], complete: false };
+      this.results.remove(id);
       throw error;
     }
   }
@@ -115,50 +112,27 @@ export class Diffs {
     });
   }
 
-  async close(id: number): Promise<void> {
-    if (!this.entries.has(id)) await this.registering;
-    const entry = this.entry(id);
-    const { a, b } = entry.sessions;
-    await this.hold([a.id, b.id], "read", () => this.remove(entry));
-  }
-
-  private add(sessions: Pair<Session>, comparison?: protocol.Comparison): Entry {
-    const result = new DiffResult(
-      both((side) => sessions[side].document),
-      comparison,
+  close(id: number): Promise<void> {
+    return this.results.whenKnown(id, ({ sessions: { a, b } }) =>
+      this.hold([a.id, b.id], "read", () => this.results.remove(id)),
     );
-    const entry = { id: ++this.lastId, sessions, result, closed: new AbortController() };
-    for (const side of SIDES) {
-      entry.closed.signal.addEventListener(
-        "abort",
-        sessions[side].onClose(() => this.remove(entry)),
-      );
-    }
-    this.entries.set(entry.id, entry);
-    return entry;
-  }
-
-  private remove(entry: Entry): void {
-    if (!this.entries.delete(entry.id)) return;
-    entry.closed.abort();
-    entry.result.store.close();
   }
 
   /** Runs a request in the turns of both sessions. It may change the side `written`. */
-  private async use<T>(
+  private use<T>(
     id: number,
     written: SideName | undefined,
-    run: (entry: Entry) => Promise<T>,
+    run: (held: Held) => Promise<T>,
   ): Promise<T> {
-    if (!this.entries.has(id)) await this.registering;
-    const { a, b } = this.entry(id).sessions;
-    const [first, second] = written === "b" ? [b, a] : [a, b];
-    // A write has its whole document to itself, so a second turn there would never come.
-    const ids = written && a.document === b.document ? [first.id] : [first.id, second.id];
-    return this.hold(ids, written ? "write" : "read", () => {
-      const entry = this.entry(id);
-      entry.result.requireCurrent();
-      return run(entry);
+    return this.results.whenKnown(id, ({ sessions: { a, b } }) => {
+      const [first, second] = written === "b" ? [b, a] : [a, b];
+      // A write has its whole document to itself, so a second turn there would never come.
+      const ids = written && a.document === b.document ? [first.id] : [first.id, second.id];
+      return this.hold(ids, written ? "write" : "read", () => {
+        const entry = this.results.get(id);
+        entry.result.requireCurrent();
+        return run(entry);
+      });
     });
   }
 
@@ -191,12 +165,5 @@ export class Diffs {
     } finally {
       release();
     }
-  }
-
-  private entry(id: number): Entry {
-    const entry = this.entries.get(id);
-    if (!entry)
-      throw new ChunkError("UNKNOWN_RESULT", `There is no diff result ${id}. Run the diff again.`);
-    return entry;
   }
 }

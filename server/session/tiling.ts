@@ -61,11 +61,12 @@ export class Tiling {
     return low;
   }
 
-  /** The index to show for a window: off the grid, that of the chunk which it mostly covers. */
+  /** The index to show for a window: off the grid, that of the chunk which it mostly covers, or the last. */
   async indexOf({ start, end }: ByteRange): Promise<number> {
     if (start === 0) return 0;
     const index = await this.indexAt(start);
     if ((await this.boundary(index)) === start) return index;
+    if (end === this.size) return this.indexAt(end);
     return this.indexAt(start + Math.floor(Math.min(end - start, this.batchSize) / 2));
   }
 

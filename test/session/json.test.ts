@@ -4,6 +4,8 @@ import { test } from "node:test";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { LIMITS, MiB } from "../../protocol/limits";
+import { Checkpoints } from "../../server/session/modes/json/checkpoints";
+import { OFFSET } from "../../server/session/modes/json/scanner";
 import { allChunks, sandbox, TINY } from "../support/server";
 import { assertTiles, documentBytes, SEED, textIn, withSession } from "./support";
 
@@ -67,6 +69,37 @@ test("every chunk parses, and together they hold every value once", async () => 
     },
   );
   await fc.assert(property, { seed: SEED, numRuns: 40 });
+});
+
+test("after a placed jump the chunks still hold every value once", async () => {
+  const property = fc.asyncProperty(
+    fc.array(anyJson, { minLength: 3, maxLength: 6 }),
+    fc.integer({ min: 8, max: 120 }),
+    fc.record({ offset: fc.nat(300), place: fc.constantFrom("start", "center") }),
+    async (value, batchSize, target) => {
+      const path = box.file(JSON.stringify(value), "placed.json");
+      await withSession(await usual, { path, batchSize }, async (ask) => {
+        const { chunk, file } = await ask("chunk/goto", target);
+        assert.ok(chunk.start <= target.offset);
+        assert.ok(target.offset < chunk.end || chunk.end === file.size);
+        assert.deepEqual(leavesOf(await assertTiles(ask)), leaves(value));
+      });
+    },
+  );
+  await fc.assert(property, { seed: SEED, numRuns: 30 });
+});
+
+test("checkpoints stay few and evenly spread, and those before an edit stay", () => {
+  const content = { bomLength: 0 };
+  const checkpoints = new Checkpoints(content, MiB);
+  const offsets = Array.from({ length: 20_000 }, (_, i) => (i + 1) * MiB);
+  // Each is as large as at a depth of 500, so a thousand fill the room.
+  for (const offset of offsets) checkpoints.add(new Float64Array(1000).fill(offset));
+  const found = offsets.map((offset) => checkpoints.before(offset)[OFFSET]);
+  assert.ok(new Set(found).size < 1100);
+  assert.ok(found.every((start, i) => start <= offsets[i] && offsets[i] - start < 100 * MiB));
+  const kept = checkpoints.keeping(5000 * MiB, content).before(Infinity)[OFFSET];
+  assert.ok(kept < 5000 * MiB && kept > 4900 * MiB);
 });
 
 for (const indent of [0, 2]) {

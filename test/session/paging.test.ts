@@ -160,6 +160,9 @@ test("every target and placement leads where a plain model says", async () => {
           assert.ok(chunk.start <= offset && (offset < chunk.end || chunk.end === text.length));
           if (chunk.firstLine) assert.equal(chunk.firstLine, starts.indexOf(chunk.start) + 1);
           const centred = Math.min(offset - (batchSize >> 1), text.length - batchSize);
+          if (chunk.start > 0 && chunk.end === text.length && place === "grid") {
+            assert.equal(chunk.index, chunk.count - 1);
+          }
           if (place === "start") assert.equal(chunk.start, lineStart(offset));
           if (place === "center") assert.equal(chunk.start, lineStart(Math.max(0, centred)));
           if (place !== "grid") continue;
@@ -169,6 +172,13 @@ test("every target and placement leads where a plain model says", async () => {
     },
   );
   await fc.assert(property, { seed: SEED, numRuns: 60 });
+});
+
+test("a window off the grid that ends the file is the last chunk", async () => {
+  await withSession(await tiny, { path: box.file(numbered(11)), batchSize: 50 }, async (ask) => {
+    const { chunk } = await ask("chunk/goto", { edge: "end", place: "center" });
+    assert.deepEqual([chunk.start, chunk.index, chunk.count], [60, 2, 3]);
+  });
 });
 
 test("goto takes an index, a position or a range, and refuses what it cannot do", async () => {

@@ -4,7 +4,7 @@ import { firstWhere } from "../../../io/sorted";
 import type { Content } from "../../../scan/content";
 import { firstState, OFFSET, STATE_REACH, type State } from "./scanner";
 
-/** Past this, every second checkpoint goes, so that memory is flat at any size and depth. */
+/** Past this, half of the checkpoints go, so that memory is flat at any size and depth. */
 const MOST_BYTES = 8 * MiB;
 /** About what the runtime spends on a typed array, beside its numbers. */
 const OVERHEAD_BYTES = 256;
@@ -51,10 +51,11 @@ export class Checkpoints {
     return new Checkpoints(content, this.spacing, [firstState(content), ...kept]);
   }
 
-  /** Keeps them evenly spread, where dropping every second one would wear the oldest part bare. */
+  /** Keeps one in each slot. Slots are a power of two wide, so that thinning again leaves no holes. */
   private thin(): void {
     const { states } = this;
-    const gap = (2 * states[states.length - 1][OFFSET]) / states.length;
+    const meanGap = states[states.length - 1][OFFSET] / states.length;
+    const gap = 2 ** Math.ceil(Math.log2(2 * meanGap));
     const slotOf = (state: State) => Math.floor(state[OFFSET] / gap);
     this.states = states.filter((state, i) => i === 0 || slotOf(state) > slotOf(states[i - 1]));
   }

@@ -13,8 +13,8 @@ export interface LineChunkOptions {
   /** Inclusive. */
   endLine?: number;
   /**
-   * Cuts longer lines to this many UTF-16 code units. Without it, a line of more than 33,554,432
-   * throws `LIMIT`, after all lines before it.
+   * Cuts longer lines to this many UTF-16 code units, or to 32 Mi if that is fewer. Without it, a
+   * line of more than 32 Mi throws `LIMIT`, after all lines before it.
    */
   maxLineLength?: number;
   signal?: AbortSignal;

@@ -5,7 +5,7 @@ import type { Client } from "./client";
 export type Source = string | { path: string; encoding?: string } | number;
 
 /** The first chunk comes with `open`, and is not wanted. */
-const LEAST_FUSS = { readOnly: true, mode: "text", batchSize: 1024 } as const;
+const SMALLEST_VIEW = { readOnly: true, mode: "text", batchSize: 1024 } as const;
 
 /** A session that a script holds for a while. A session keeps its file's line index alive. */
 export interface Held {
@@ -17,7 +17,7 @@ export interface Held {
 export async function hold(client: Client, source: Source): Promise<Held> {
   if (typeof source === "number") return { session: source, release: async () => {} };
   const file = typeof source === "string" ? { path: source } : source;
-  const { session } = await client.request("open", { ...file, ...LEAST_FUSS });
+  const { session } = await client.request("open", { ...file, ...SMALLEST_VIEW });
   return { session, release: () => tidy(client.request("close", { session })) };
 }
 

@@ -221,6 +221,17 @@ test("an open file is read with its edits, and a request's encoding is its own",
   await client.request("close", { session, discard: true });
 });
 
+test("reading a file leaves its recoverable edits alone", async () => {
+  const path = box.file("old\n");
+  const editor = await box.server();
+  const { session, chunk } = await editor.request("open", { path });
+  await editor.request("chunk/edit", { session, revision: chunk.revision, text: "new\n" });
+  await editor.close();
+  assert.equal((await client.request("read", { path })).content, "old\n");
+  for await (const { lines } of client.lineChunks(path)) assert.deepEqual(lines, ["old"]);
+  assert.equal((await client.request("open", { path })).recoverable, true);
+});
+
 test("version outlasts an append, and no rewrite", async () => {
   const path = box.file("old\n");
   const { session } = await client.request("open", { path });

@@ -27,7 +27,7 @@ export function quoteText(text: string): Buffer {
 
 /**
  * The same as `quoteText` of the decoded range, which is at most a slice. Text that is UTF-8
- * already and needs no escape never becomes a string, and that is ten times as fast.
+ * already and needs no escape never becomes a string, which is most of the cost.
  */
 export function quoteRange(content: Content, start: number, end: number): Buffer {
   return quoteDirectly(content, start, end) ?? quoteText(content.decode(start, end).text);

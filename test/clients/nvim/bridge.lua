@@ -13,7 +13,9 @@ end)
 local channel
 
 local function answer(id, value, problem)
-  vim.fn.chansend(channel, vim.json.encode({ id = id, value = value, problem = problem }) .. "\n")
+  local line = vim.json.encode({ id = id, value = value, problem = problem }) .. "\n"
+  -- A typed CTRL-C makes this fail, but only after it has sent.
+  pcall(vim.fn.chansend, channel, line)
 end
 
 --- Answers once `code` gives a true value, or with `once`, whatever it gives.

@@ -66,8 +66,9 @@ end
 --- Gives a window the statusline of chunkls, unless the user has one.
 ---@param win integer
 function M.set_statusline(win)
-  local is_default = vim.go.statusline == api.nvim_get_option_info("statusline").default
-  if config.get("statusline") and is_default then
+  local own = vim.fn.getwinvar(win, "&statusline")
+  local default = api.nvim_get_option_info("statusline").default
+  if config.get("statusline") and (own ~= "" and own or vim.go.statusline) == default then
     M.set_local(win, { statusline = STATUSLINE })
   end
 end
@@ -83,23 +84,23 @@ end
 --- Brings the view's windows up to date with its chunk and file.
 ---@param view chunkls.View
 function M.refresh(view)
-  for _, win in ipairs(vim.fn.win_findbuf(view.buf)) do
-    M.set_statusline(win)
-    if HAS_STATUSCOLUMN then
-      -- Setting it anew also fits its width to the numbers.
-      M.set_local(win, { statuscolumn = GUTTER })
-    end
+  for _, win in ipairs(HAS_STATUSCOLUMN and vim.fn.win_findbuf(view.buf) or {}) do
+    -- Setting it anew draws it anew, as wide as the numbers are now.
+    M.set_local(win, { statuscolumn = vim.wo[win].statuscolumn })
   end
   M.touch_statusline(view.buf)
 end
 
---- Where the gutter cannot show the file's line numbers, it would show the chunk's.
----@param view chunkls.View
-function M.enter_window(view)
+--- Sets a window up to show a chunk.
+---@param win integer
+function M.enter_window(win)
+  M.set_statusline(win)
   if not HAS_STATUSCOLUMN then
-    M.set_local(0, { number = false })
+    -- The gutter would show the chunk's line numbers, and not the file's.
+    M.set_local(win, { number = false })
+  elseif not vim.wo[win].statuscolumn:find("chunkls", 1, true) then
+    M.set_local(win, { statuscolumn = GUTTER })
   end
-  M.refresh(view)
 end
 
 return M

@@ -22,7 +22,7 @@ local M = {}
 ---@class chunkls.Subcommand
 ---@field run fun(call: chunkls.Call) Runs in a task.
 ---@field complete? string[]|"file"|"dir"
----@field waits? "motion"|"always" When what follows waits for it. See `chunkls.task`.
+---@field is_motion? boolean Keys that were typed ahead wait for it.
 ---@field is_bare? boolean It takes no argument.
 
 local ENCODINGS = vim.split(
@@ -54,7 +54,7 @@ end
 ---@return chunkls.Subcommand
 local function paging(direction)
   return {
-    waits = "motion",
+    is_motion = true,
     run = function(call)
       local count = arguments.count(call.argument)
       if list() then
@@ -69,7 +69,7 @@ end
 ---@return chunkls.Subcommand
 local function going_to_edge(edge)
   return {
-    waits = "motion",
+    is_motion = true,
     is_bare = true,
     run = function()
       if list() then
@@ -84,7 +84,7 @@ end
 ---@return chunkls.Subcommand
 local function going(target_of)
   return {
-    waits = "motion",
+    is_motion = true,
     run = function(call)
       navigate.go(view(), target_of(call.argument))
     end,
@@ -98,7 +98,7 @@ end
 ---@return chunkls.Subcommand
 local function setting(complete, describe, changes_of)
   return {
-    waits = "motion",
+    is_motion = true,
     complete = complete,
     run = function(call)
       local target = view()
@@ -122,7 +122,7 @@ end
 ---@return chunkls.Subcommand
 local function travelling(method)
   return {
-    waits = "motion",
+    is_motion = true,
     run = function(call)
       require("chunkls.edit").travel(view(), method, arguments.count(call.argument))
     end,
@@ -168,9 +168,9 @@ end
 ---@type table<string, chunkls.Subcommand>
 M.SUBCOMMANDS = {
   open = {
-    waits = "always",
     complete = "file",
     run = function(call)
+      task.insist()
       local name = arguments.path(call.argument == "" and "%" or call.argument)
       local split = call.mods:find("vertical")
         or call.mods:find("tab")
@@ -179,9 +179,9 @@ M.SUBCOMMANDS = {
     end,
   },
   view = {
-    waits = "always",
     is_bare = true,
     run = function(call)
+      task.insist()
       local origin = view()
       origin:turn()
       local line = origin:file_line(origin:position().line + 1)
@@ -194,7 +194,7 @@ M.SUBCOMMANDS = {
   first = going_to_edge("start"),
   last = going_to_edge("end"),
   extend = {
-    waits = "motion",
+    is_motion = true,
     run = function(call)
       local expected = "a count of chunks, negative to extend backwards"
       local count = call.argument == "" and 1 or arguments.integer(call.argument, expected)
@@ -252,7 +252,7 @@ M.SUBCOMMANDS = {
     return { delimiter = text.to_wire(delimiter) }
   end),
   search = {
-    waits = "motion",
+    is_motion = true,
     complete = flags("b"),
     run = function(call)
       local pattern, fields, params = query.take_flags(call.argument, query.MATCHING_FLAGS .. "b")
@@ -337,7 +337,7 @@ M.SUBCOMMANDS = {
   diffget = calling("diff", "copy", "get"),
   diffput = calling("diff", "copy", "put"),
   follow = {
-    waits = "motion",
+    is_motion = true,
     complete = { "on", "off" },
     run = function(call)
       local toggled = view().following and "off" or "on"
@@ -384,7 +384,7 @@ function M.run(command)
   end
   -- A space at the end counts only in a pattern.
   local is_pattern = name == "search" or name == "occur"
-  local run = ({ motion = task.run_motion, always = task.block })[subcommand.waits] or task.run
+  local run = subcommand.is_motion and task.run_motion or task.run
   run(function()
     subcommand.run({
       argument = is_pattern and argument or vim.trim(argument),

@@ -125,6 +125,10 @@ function M.replace(view, order)
     replacement = text.to_wire(order.replacement),
     preserveCase = order.preserve_case,
   }
+  if order.confirm then
+    -- Between two questions, an answer must not be taken for a command.
+    task.insist()
+  end
   events.around("Replace", view.buf, function()
     local count = view:turn(function()
       if order.rows then

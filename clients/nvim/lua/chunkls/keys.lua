@@ -2,7 +2,6 @@
 local View = require("chunkls.view")
 local config = require("chunkls.config")
 local navigate = require("chunkls.navigate")
-local progress = require("chunkls.progress")
 local scroll = require("chunkls.scroll")
 local task = require("chunkls.task")
 
@@ -182,6 +181,10 @@ end
 ---@param direction 1|-1
 ---@return string keys
 local function scroll_on(view, key, direction)
+  -- After CTRL-O in Insert mode, a second command would be typed in as text.
+  if vim.fn.mode(1) ~= "n" then
+    return key
+  end
   local count = vim.v.count
   local row = vim.fn.line(".") + direction * count
   local line = LINEWISE[key] and (row < 1 or row > vim.fn.line("$")) and view:file_line(row)
@@ -226,9 +229,7 @@ function M.attach(view)
   map("%", function()
     return vim.v.count > 0 and "<Plug>(chunkls-percent)" or matching
   end, { expr = true, remap = true, desc = "Go to a percentage of the file" })
-  map("<C-c>", function()
-    progress.cancel()
-  end, { desc = "Stop long work" })
+  task.map_interrupt(view.buf)
   for direction, keys in pairs(SCROLLING) do
     for _, key in ipairs(keys) do
       if not global[key:gsub("^<.*>$", string.upper)] then

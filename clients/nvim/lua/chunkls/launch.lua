@@ -60,7 +60,8 @@ local function remote_command(host)
     "-T",
     "--",
     ((address or host):gsub("[%[%]]", "")),
-    table.concat(vim.tbl_map(quote, config.get("remote_cmd")), " "),
+    -- Relative paths are to start at $HOME, wherever the login has led.
+    "cd; exec " .. table.concat(vim.tbl_map(quote, config.get("remote_cmd")), " "),
   })
 end
 

@@ -39,6 +39,15 @@ local function protect(buf)
   options.buftype, options.swapfile, options.undofile = "acwrite", false, false
   options.modeline, options.modifiable = false, false
   api.nvim_clear_autocmds({ group = group, buffer = buf })
+  on(buf, "CmdlineLeave", function()
+    -- As in `:w !sudo tee %`.
+    if vim.fn.getcmdtype() == ":" and vim.fn.getcmdline():find("^[%s:%%]*w%l*%s+!.*tee%s.*%%") then
+      vim.cmd("let v:event.abort = v:true")
+      vim.schedule(function()
+        message.error("That would put this one chunk in place of the whole file. Use :write.")
+      end)
+    end
+  end)
   on(buf, "BufWriteCmd", function(event)
     local force = vim.v.cmdbang == 1
     -- `:wq` quits as soon as this returns.
@@ -58,7 +67,7 @@ local function attach(view)
     require("chunkls.scroll").on_move(view)
   end)
   on(buf, "BufWinEnter", function()
-    appearance.enter_window(view)
+    appearance.enter_window(api.nvim_get_current_win())
   end)
   on(buf, "BufUnload", function()
     unloaded[buf] = true
@@ -73,6 +82,7 @@ local function attach(view)
   local syntax = vim.b[buf].chunkls_syntax
   vim.bo[buf].filetype = "chunkls"
   vim.bo[buf].syntax = syntax or ""
+  vim.tbl_map(appearance.enter_window, vim.fn.win_findbuf(buf))
 end
 
 ---@param buf integer

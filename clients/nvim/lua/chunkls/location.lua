@@ -25,9 +25,10 @@ end
 ---@return chunkls.Location
 function M.parse(name)
   local host, path = name:match("^ssh://([^/]*)(.*)")
-  if not host then
-    host, path = name:match("^" .. SCHEME .. "([^/;]*);?%d*(/.*)")
+  if host then
+    return remote(host, path)
   end
+  host, path = name:match("^" .. SCHEME .. "([^/;]*);?%d*(/.*)")
   if not host then
     return { path = vim.fn.fnamemodify(name, ":p") }
   elseif host ~= "" then

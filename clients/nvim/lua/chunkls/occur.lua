@@ -24,6 +24,10 @@ local M = {}
 ---@type table<integer, chunkls.Occur>
 local occurs = {}
 
+--- For each view whose occur is running, those that wait for its end.
+---@type table<chunkls.View, fun()[]>
+local running = {}
+
 ---@param hit table The protocol's `Hit`.
 ---@return chunkls.Row
 local function row_of(hit)
@@ -104,28 +108,51 @@ end
 
 ---@param view chunkls.View
 ---@param params table Of `occur`.
+local function scan(view, params)
+  view:turn()
+  local occur
+  local function take(news, from)
+    occur = occur or open(view, news, params.query.pattern)
+    receive(occur, news, from)
+  end
+  params = vim.tbl_extend("error", params, { limit = config.get("page_size") })
+  task.finally(function()
+    local result = view:request("occur", params, "occur", function(part)
+      take(part, part.from)
+    end)
+    take(result, 0)
+    occur.state = result.complete and "complete" or "stopped"
+    message.echo(occur.list.source.describe())
+  end, function(ok)
+    if occur and not ok then
+      occur.state = "stopped"
+    end
+  end)
+end
+
+---@param view chunkls.View
+local function await_scan(view)
+  while running[view] do
+    task.await(function(callback)
+      table.insert(running[view], callback)
+    end)
+  end
+end
+
+--- Stops the view's running occur, and starts another.
+---@param view chunkls.View
+---@param params table Of `occur`.
 function M.start(view, params)
   progress.cancel(view, "occur")
-  events.around("Occur", view.buf, function()
-    view:turn()
-    local occur
-    local function take(news, from)
-      occur = occur or open(view, news, params.query.pattern)
-      receive(occur, news, from)
-    end
-    params = vim.tbl_extend("error", params, { limit = config.get("page_size") })
-    task.finally(function()
-      local result = view:request("occur", params, "occur", function(part)
-        take(part, part.from)
-      end)
-      take(result, 0)
-      occur.state = result.complete and "complete" or "stopped"
-      message.echo(occur.list.source.describe())
-    end, function(ok)
-      if occur and not ok then
-        occur.state = "stopped"
-      end
+  await_scan(view)
+  running[view] = {}
+  task.finally(function()
+    events.around("Occur", view.buf, function()
+      scan(view, params)
     end)
+  end, function()
+    vim.tbl_map(vim.schedule, running[view])
+    running[view] = nil
   end)
 end
 
@@ -143,10 +170,11 @@ function M.load(view, path)
   end
 end
 
---- The result in the current buffer, or else the view's latest.
+--- The result in the current buffer, or else the view's latest, once all its hits are found.
 ---@param view chunkls.View
 ---@return chunkls.Occur
 function M.of(view)
+  await_scan(view)
   local latest
   for buf, occur in pairs(occurs) do
     if occur.list.view == view and not (latest and latest.list.buf > buf) then

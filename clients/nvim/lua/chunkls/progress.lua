@@ -29,6 +29,8 @@ end
 local function draw(note)
   vim.cmd("redrawstatus!")
   if vim.fn.mode() == "n" then
+    -- The first redraw would wipe the note, and the second shows it while Neovim waits.
+    vim.cmd("redraw")
     message.echo(note)
     vim.cmd("redraw")
   end

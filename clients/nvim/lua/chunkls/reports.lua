@@ -7,6 +7,23 @@ local M = {}
 
 local PREVIEW_LENGTH = 120
 
+---@param index integer
+---@param chunk? table The protocol's `ChunkSummary`. A chunk of several batches leaves a gap.
+---@return chunkls.Row
+local function row_of(index, chunk)
+  local label = ("%.0f"):format(index + 1)
+  if not chunk then
+    return { label = label, text = "(continued)", dim = true, target = { index = index } }
+  end
+  local path = chunk.path and chunk.path .. "  " or ""
+  return {
+    label = label,
+    text = ("%10s  "):format(message.size(chunk.start)) .. path .. chunk.preview,
+    -- Tuning may have cut the file anew by the time of the jump.
+    target = { offset = chunk.start, place = "grid" },
+  }
+end
+
 --- Lists the chunks, with the cursor on the one that is shown.
 ---@param view chunkls.View
 function M.outline(view)
@@ -16,17 +33,13 @@ function M.outline(view)
       view:turn()
       local params = { from = from, limit = limit, previewLength = PREVIEW_LENGTH }
       local page = view:request("chunk/list", params, "outline")
-      local rows = vim.tbl_map(function(chunk)
-        return {
-          label = ("%.0f"):format(chunk.index + 1),
-          text = ("%10s  %s"):format(
-            message.size(chunk.start),
-            chunk.path and chunk.path .. "  " or ""
-          ) .. chunk.preview,
-          -- Tuning may have cut the file anew by the time of the jump.
-          target = { offset = chunk.start, place = "grid" },
-        }
-      end, page.chunks)
+      local chunks, rows = {}, {}
+      for _, chunk in ipairs(page.chunks) do
+        chunks[chunk.index] = chunk
+      end
+      for index = from, math.min(from + limit, page.count) - 1 do
+        table.insert(rows, row_of(index, chunks[index]))
+      end
       return rows, page.count
     end,
     describe = function()

@@ -18,9 +18,12 @@ local FOREVER_MS = 2 ^ 31 - 1
 local unfinished = 0
 --- How many tasks are on the call stack. None of them can go on until the caller returns.
 local depth = 0
---- Stops the long requests that are running. CTRL-C calls it during a wait.
----@type fun()?
-M.on_interrupt = nil
+--- How many callers are waiting, during which no key is acted on.
+local waiters = 0
+local is_insisting = false
+
+--- What CTRL-C does. `chunkls.progress` sets it, to stop the long requests.
+function M.on_interrupt() end
 
 ---@param text string
 ---@param code? string
@@ -116,18 +119,40 @@ function M.spawn(body)
   return task
 end
 
+--- Makes CTRL-C stop long work in a buffer.
+---@param buf integer
+function M.map_interrupt(buf)
+  vim.b[buf].chunkls_interrupt = true
+  vim.keymap.set("n", "<C-c>", function()
+    M.on_interrupt()
+  end, { buffer = buf, desc = "Stop long work" })
+end
+
+--- `vim.wait`, which a mapped CTRL-C could not end in Neovim 0.7.
+---@param timeout_ms integer
+---@param is_over fun(): boolean
+---@return boolean interrupted
+local function hold(timeout_ms, is_over)
+  local buf = vim.api.nvim_get_current_buf()
+  local was_mapped = vim.b[buf].chunkls_interrupt
+    and pcall(vim.api.nvim_buf_del_keymap, buf, "n", "<C-c>")
+  waiters = waiters + 1
+  local _, reason = vim.wait(timeout_ms, is_over, 50)
+  waiters = waiters - 1
+  if was_mapped and vim.api.nvim_buf_is_valid(buf) then
+    M.map_interrupt(buf)
+  end
+  return reason == -2
+end
+
 --- CTRL-C stops long work, and the wait goes on briefly to learn whether that came in time.
 ---@param is_over fun(): boolean
 ---@param timeout_ms? integer
 ---@return boolean
 local function wait(is_over, timeout_ms)
-  if depth > 0 or is_over() then
-    return is_over()
-  end
-  local _, reason = vim.wait(timeout_ms or FOREVER_MS, is_over, 50)
-  if reason == -2 and M.on_interrupt then
+  if depth == 0 and not is_over() and hold(timeout_ms or FOREVER_MS, is_over) then
     M.on_interrupt()
-    vim.wait(PATIENCE_MS, is_over, 50)
+    hold(PATIENCE_MS, is_over)
   end
   return is_over()
 end
@@ -137,11 +162,23 @@ end
 ---@param timeout_ms? integer
 ---@return chunkls.Task
 function M.block(body, timeout_ms)
+  is_insisting = false
   local task = M.spawn(body)
   wait(function()
     return task.done
-  end, timeout_ms)
+  end, not is_insisting and timeout_ms or nil)
   return task
+end
+
+--- At the start of a task: makes its caller wait for the end, however long that takes.
+function M.insist()
+  is_insisting = true
+end
+
+--- Whether Neovim is held by a wait, so that what the user types has no effect yet.
+---@return boolean
+function M.holds_editor()
+  return waiters > 0
 end
 
 --- Runs a user's command. In a macro or on Neovim's command line, what follows counts on its end.

@@ -31,7 +31,10 @@ end
 --- Waits while the user is typing or selecting in the view, whose text must hold still for that.
 ---@param view chunkls.View
 function M.await_normal_mode(view)
-  while api.nvim_get_current_buf() == view.buf and vim.fn.mode():find("^[iRvVsS\19\22]") do
+  local function is_typing()
+    return api.nvim_get_current_buf() == view.buf and vim.fn.mode():find("^[iRvVsS\19\22]")
+  end
+  while is_typing() and not task.holds_editor() do
     task.await(function(callback)
       api.nvim_create_autocmd(
         "ModeChanged",

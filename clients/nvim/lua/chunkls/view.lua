@@ -281,7 +281,10 @@ function View:draw(reply, shift, typed)
   end
   local content = typed or chunk.text
   local lines = text.lines(text.from_wire(content))
-  buffer.fill(self.buf, lines, shift)
+  -- CTRL-C can break off any call, and half a chunk in the buffer would pass for an edit.
+  if not pcall(buffer.fill, self.buf, lines, shift) then
+    buffer.fill(self.buf, lines)
+  end
   self.chunk, self.base, self.refused = chunk, chunk.text, nil
   self.ending = (content == "" or content:sub(-1) == "\n") and "\n" or ""
   self.tick = not typed and api.nvim_buf_get_changedtick(self.buf) or nil

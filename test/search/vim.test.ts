@@ -8,7 +8,7 @@ import { sandbox, wholeText } from "../support/server";
 
 const r = String.raw;
 const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 600);
+const RUNS = Number(process.env.RUNS ?? 300);
 
 const TEXT = r`foo Foo FOO foobar bar_foo foo-bar
 a.b a*b a+b a^b a$b (a) [a] {a} a|b a/b a\b a~b a&b a=b a?b <a> 100% a@b

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { editing, numbered, row, suite } from "./support";
+import { editing, editorBox, numbered, row, suite } from "./support";
 
 const INSERTED = numbered(1200, (n) => `new ${n}`);
 const CHANGES = {
@@ -50,6 +50,12 @@ describe(":Chunk diff in Neovim", suite, () => {
       readFileSync(path, "utf8"),
       numbered(5000, (n) => (n >= 2000 && CHANGES[n]) || row(n)),
     );
+  });
+
+  test("nvim -d says that it sees one chunk", async (t) => {
+    const box = editorBox(t);
+    const nvim = box.start(["-d", box.file(numbered(5000)), box.file(OTHER)]);
+    assert.match(await nvim.messages(), /^Diff mode sees one chunk[^\n]*$/);
   });
 
   test("equal files, and a missing one, are told", async (t) => {

@@ -208,6 +208,12 @@ describe("replacing in Neovim", suite, () => {
     assert.equal(read(path), ORIGINAL.replace(/line (\d+0)$/gm, "$1/$&"));
   });
 
+  test(":%s says that it saw one chunk", async (t) => {
+    const { nvim } = editing(t);
+    await nvim.ex("%s/line/row/");
+    assert.match(await nvim.messages(), /one chunk\. :Chunk replace/);
+  });
+
   test("with confirmation, across chunks", async (t) => {
     const { nvim, path } = editing(t);
     await nvim.keys(":Chunk replace /[1-9]000$/&!/c<CR>ynyq");

@@ -1,6 +1,7 @@
 --- The `<Plug>` mappings, and the keys of chunk buffers that lead to them.
 local View = require("chunkls.view")
 local config = require("chunkls.config")
+local message = require("chunkls.message")
 local navigate = require("chunkls.navigate")
 local scroll = require("chunkls.scroll")
 local task = require("chunkls.task")
@@ -163,15 +164,16 @@ function M.prompt(key)
   return key
 end
 
---- `:123` and `:$` mean the file's lines, as `123G` and `G` do.
-local function on_command()
-  local typed = vim.trim(vim.fn.getcmdline())
-  if
-    vim.fn.getcmdtype() == ":"
-    and not vim.v.event.abort
-    and (typed:find("^%d+$") or typed == "$")
-  then
+--- `:123` and `:$` mean the file's lines, as `123G` and `G` do. `:%s` and `:g` only seem to.
+---@param view chunkls.View
+---@param typed string
+local function on_command(view, typed)
+  if typed:find("^%d+$") or typed == "$" then
     instead(line_or("end"), typed == "$" and 0 or math.max(1, tonumber(typed)))
+  elseif view.chunk.count > 1 and (typed:find("^%%") or typed:find("^[gv]!?/")) then
+    vim.schedule(function()
+      message.warn("That saw one chunk. :Chunk replace and :Chunk occur see the whole file.")
+    end)
   end
 end
 
@@ -229,7 +231,9 @@ function M.attach(view)
   map("%", function()
     return vim.v.count > 0 and "<Plug>(chunkls-percent)" or matching
   end, { expr = true, remap = true, desc = "Go to a percentage of the file" })
-  task.map_interrupt(view.buf)
+  map("<C-c>", function()
+    require("chunkls.progress").cancel()
+  end, { desc = "Stop long work" })
   for direction, keys in pairs(SCROLLING) do
     for _, key in ipairs(keys) do
       if not global[key:gsub("^<.*>$", string.upper)] then
@@ -250,8 +254,9 @@ end
 api.nvim_create_autocmd("CmdlineLeave", {
   group = api.nvim_create_augroup("chunkls.keys", {}),
   callback = function()
-    if View.all[api.nvim_get_current_buf()] and config.get("mappings") then
-      on_command()
+    local view = View.all[api.nvim_get_current_buf()]
+    if view and vim.fn.getcmdtype() == ":" and not vim.v.event.abort and config.get("mappings") then
+      on_command(view, vim.trim(vim.fn.getcmdline()))
     end
   end,
 })

@@ -132,7 +132,7 @@ local function reread(view, encoding)
   end
 end
 
---- `nvim +123 FILE` and `nvim + FILE` would stop at the end of the first chunk.
+--- `nvim +123 FILE`, `nvim + FILE` and `nvim -d` would stop at the end of the first chunk.
 ---@param view chunkls.View
 local function obey_command_line(view)
   local target
@@ -148,6 +148,9 @@ local function obey_command_line(view)
   api.nvim_create_autocmd("VimEnter", {
     once = true,
     callback = function()
+      if vim.wo.diff and api.nvim_get_current_buf() == view.buf then
+        message.warn("Diff mode sees one chunk. :Chunk diff FILE compares the whole files.")
+      end
       if target and api.nvim_get_current_buf() == view.buf then
         task.run(function()
           require("chunkls.navigate").go(view, target)

@@ -5,6 +5,8 @@ local task = require("chunkls.task")
 
 local M = {}
 
+local RETRIES, RETRY_MS = 20, 250
+
 --- Shows the old chunk's bytes in the new session, if they still read as the text the buffer grew
 --- from. An edit that got no answer may have reached the journal or not.
 ---@param view chunkls.View
@@ -26,10 +28,28 @@ local function find_chunk(view, growth)
   return reply, reply.chunk.text == view.base
 end
 
+--- When only the connection broke, the old server holds its journal until it notices.
+---@param view chunkls.View
+---@return chunkls.Reply|{ recoverable: boolean? }
+local function open_with_journal(view)
+  local opened = view:start_session()
+  for _ = 1, view.location.host and view.file.modified and RETRIES or 0 do
+    if opened.recoverable or opened.file.modified then
+      break
+    end
+    view:request("close")
+    task.await(function(callback)
+      vim.defer_fn(callback, RETRY_MS)
+    end)
+    opened = view:start_session()
+  end
+  return opened
+end
+
 ---@param view chunkls.View
 local function reopen(view)
   local had_edits = view.file.modified
-  local opened = view:start_session()
+  local opened = open_with_journal(view)
   if opened.recoverable and (had_edits or view.sent) then
     -- Another view of the file may have been quicker.
     task.try(function()
@@ -37,14 +57,17 @@ local function reopen(view)
     end)
   end
   local reply, fits = find_chunk(view, view:request("chunk/current").file.size - view.file.size)
-  local typed = view:typed()
-  if not fits and (typed or had_edits) then
+  local typed, lost_edits = view:typed(), had_edits and not reply.file.modified
+  if not fits and (typed or lost_edits) then
     view:rescue()
   end
   view.sent = nil
   view:draw(reply, nil, fits and (typed or view.base) or nil)
-  if had_edits and not reply.file.modified then
-    message.warn("The chunkls server was restarted, and found no unsaved edits to bring back.")
+  if lost_edits then
+    message.warn(
+      "The chunkls server was restarted, but found no unsaved edits. Unless they were saved, "
+        .. ":Chunk recover brings them back once the old server has ended."
+    )
   else
     message.echo("The chunkls server was restarted.")
   end

@@ -5,7 +5,8 @@ local M = {}
 
 --- Work that ends within this time feels like any other command. Longer work goes on behind.
 local PATIENCE_MS = 150
-local FOREVER_MS = 2 ^ 31 - 1
+local SLICE_MS = 10
+local TIMED_OUT, INTERRUPTED = -1, -2
 
 ---@class chunkls.Failure
 ---@field message? string Absent if there is nobody to tell, as when the buffer was closed.
@@ -119,30 +120,21 @@ function M.spawn(body)
   return task
 end
 
---- Makes CTRL-C stop long work in a buffer.
----@param buf integer
-function M.map_interrupt(buf)
-  vim.b[buf].chunkls_interrupt = true
-  vim.keymap.set("n", "<C-c>", function()
-    M.on_interrupt()
-  end, { buffer = buf, desc = "Stop long work" })
-end
-
---- `vim.wait`, which a mapped CTRL-C could not end in Neovim 0.7.
----@param timeout_ms integer
+---@param timeout_ms number
 ---@param is_over fun(): boolean
 ---@return boolean interrupted
 local function hold(timeout_ms, is_over)
-  local buf = vim.api.nvim_get_current_buf()
-  local was_mapped = vim.b[buf].chunkls_interrupt
-    and pcall(vim.api.nvim_buf_del_keymap, buf, "n", "<C-c>")
+  local reason
   waiters = waiters + 1
-  local _, reason = vim.wait(timeout_ms, is_over, 50)
-  waiters = waiters - 1
-  if was_mapped and vim.api.nvim_buf_is_valid(buf) then
-    M.map_interrupt(buf)
+  -- In slices, since Neovim 0.7 looks for CTRL-C only when the time is up.
+  for _ = 1, math.ceil(timeout_ms / SLICE_MS) do
+    reason = select(2, vim.wait(SLICE_MS, is_over))
+    if reason ~= TIMED_OUT then
+      break
+    end
   end
-  return reason == -2
+  waiters = waiters - 1
+  return reason == INTERRUPTED
 end
 
 --- CTRL-C stops long work, and the wait goes on briefly to learn whether that came in time.
@@ -150,7 +142,7 @@ end
 ---@param timeout_ms? integer
 ---@return boolean
 local function wait(is_over, timeout_ms)
-  if depth == 0 and not is_over() and hold(timeout_ms or FOREVER_MS, is_over) then
+  if depth == 0 and not is_over() and hold(timeout_ms or math.huge, is_over) then
     M.on_interrupt()
     hold(PATIENCE_MS, is_over)
   end
@@ -181,19 +173,26 @@ function M.holds_editor()
   return waiters > 0
 end
 
---- Runs a user's command. In a macro or on Neovim's command line, what follows counts on its end.
+--- In a macro or on Neovim's command line, what follows a command counts on its end.
+---@return boolean
+local function is_scripted()
+  return vim.fn.reg_executing() ~= "" or vim.v.vim_did_enter == 0
+end
+
+--- Runs a user's command.
 ---@param body fun()
 ---@return chunkls.Task
 function M.run(body)
-  local is_scripted = vim.fn.reg_executing() ~= "" or vim.v.vim_did_enter == 0
-  return M.block(body, not is_scripted and PATIENCE_MS or nil)
+  return M.block(body, not is_scripted() and PATIENCE_MS or nil)
 end
 
 --- Runs a motion. Keys that wait already, as in `:normal 9000000Gdd`, are meant for where it leads.
 ---@param body fun()
 ---@return chunkls.Task
 function M.run_motion(body)
-  return (vim.fn.getchar(1) ~= 0 and M.block or M.run)(body)
+  -- A look for keys that finds none leaves a mapped CTRL-C unable to end a wait, so it comes last.
+  local is_awaited = is_scripted() or vim.fn.getchar(1) ~= 0
+  return M.block(body, not is_awaited and PATIENCE_MS or nil)
 end
 
 --- Waits until no task is left.

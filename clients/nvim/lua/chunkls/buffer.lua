@@ -160,7 +160,7 @@ end
 function M.scratch(name, listed)
   local buf = api.nvim_create_buf(listed, true)
   vim.bo[buf].modeline = false
-  api.nvim_buf_set_name(buf, ("chunkls-%s://%d"):format(name, buf))
+  api.nvim_buf_set_name(buf, ("chunkls-scratch://%d/%s"):format(buf, name))
   return buf
 end
 

@@ -92,6 +92,41 @@ local function open(view, summary, pattern)
   return occur
 end
 
+--- A cursor on the last hit stays on the last hit, as in a followed file.
+---@param occur chunkls.Occur
+local function catch_up(occur)
+  local list = occur.list
+  while occur.changed_from and occurs[list.buf] do
+    local from, row = occur.changed_from, require("chunkls.buffer").cursor(list.buf)
+    local is_at_end = row >= #list.rows and list.from + #list.rows >= from
+    occur.changed_from = nil
+    if from < list.from + list.page_size then
+      list:load(list.from)
+    end
+    if is_at_end then
+      list:select(list.total - 1)
+    end
+  end
+end
+
+--- Hits from number `from` on are new. One fetch runs at a time, however fast they come.
+---@param occur chunkls.Occur
+---@param from integer
+local function note_change(occur, from)
+  occur.changed_from = math.min(from, occur.changed_from or from)
+  if occur.is_catching_up then
+    return
+  end
+  occur.is_catching_up = true
+  task.spawn(function()
+    task.finally(function()
+      catch_up(occur)
+    end, function()
+      occur.is_catching_up = nil
+    end)
+  end)
+end
+
 --- Takes in counts, and hits from number `from` on, which belong to the first page.
 ---@param occur chunkls.Occur
 ---@param news table
@@ -104,6 +139,10 @@ local function receive(occur, news, from)
     list:draw(0, rows, news.total)
   end
   list:set_total(news.total)
+  local shown = list.from + #list.rows
+  if list.from > 0 and #list.rows < list.page_size and shown < news.total then
+    note_change(occur, shown)
+  end
 end
 
 ---@param view chunkls.View
@@ -186,39 +225,12 @@ function M.of(view)
     or task.fail("There are no hits yet. Run :Chunk occur PATTERN first.")
 end
 
---- A cursor on the last hit stays on the last hit, as in a followed file.
----@param occur chunkls.Occur
-local function catch_up(occur)
-  local list = occur.list
-  while occur.changed_from and occurs[list.buf] do
-    local from, row = occur.changed_from, require("chunkls.buffer").cursor(list.buf)
-    local is_at_end = row >= #list.rows and list.from + #list.rows >= from
-    occur.changed_from = nil
-    if from < list.from + list.page_size then
-      list:load(list.from)
-    end
-    if is_at_end then
-      list:select(list.total - 1)
-    end
-  end
-end
-
 Server.on("occur/changed", function(server, params)
   for _, occur in pairs(occurs) do
     if occur.server == server and occur.id == params.occur then
       occur.matched = params.matchedLines
-      occur.changed_from = math.min(params.from, occur.changed_from or params.from)
       occur.list:set_total(params.total)
-      if not occur.is_catching_up then
-        occur.is_catching_up = true
-        task.spawn(function()
-          task.finally(function()
-            catch_up(occur)
-          end, function()
-            occur.is_catching_up = nil
-          end)
-        end)
-      end
+      note_change(occur, params.from)
     end
   end
 end)

@@ -17,9 +17,6 @@ export interface Hit {
   context?: true;
   /** The line is longer than `text`, which is the part around its first match. */
   clipped?: true;
-  /** With `clipped`: the offsets of the whole line, with its line end. */
-  lineStart?: number;
-  lineEnd?: number;
   /** The line ends in CRLF. */
   crlf?: true;
   /** The file was truncated or replaced since, so the hit leads nowhere. */
@@ -77,6 +74,26 @@ export const occurPage = request("occur/page", {
   from: natural,
   limit: z.optional(natural),
 }).returns<OccurSummary & { hits: Hit[] }>();
+
+/**
+ * Gives hits from number `from` as the bytes that `grep -n` prints, in UTF-8, and faster than
+ * `occur/page` does: whole lines, numbered as they were found. A reply holds a bounded amount, and
+ * may end inside a long line. `CONFLICT` if the file no longer has such a line.
+ */
+export const occurListing = request("occur/listing", {
+  occur: occurId,
+  from: natural,
+  /** Bytes of the first line that were given already. */
+  skip: z.optional(natural),
+  /** The number of the hit to stop before. Default: `total`. */
+  to: z.optional(natural),
+  /** Puts `--` between lines that are not neighbours. */
+  separators: flag,
+}).returns<{
+  base64: string;
+  /** Where to go on. Absent if nothing is left. */
+  next?: { from: number; skip: number };
+}>();
 
 /**
  * Tells where in the file the hits lie: the chunks with matching lines, at the session's batch

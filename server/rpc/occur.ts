@@ -3,6 +3,7 @@ import {
   occurChunks,
   occurClose,
   occurExport,
+  occurListing,
   occurLoad,
   occurPage,
   occurSave,
@@ -17,6 +18,7 @@ export function routeOccur(router: Router, workspace: Workspace): void {
   const occurs = new Occurs(workspace);
   router.handle(occur, (params, work, stream) => occurs.run(params, work, stream));
   router.handle(occurPage, (params, work) => occurs.page(params, work));
+  router.handle(occurListing, (params) => occurs.listing(params));
   router.handle(occurChunks, (params, work) => occurs.chunks(params, work));
   router.handle(occurSave, (params, work) => occurs.save(params, work));
   router.handle(occurLoad, (params, work) => occurs.load(params, work));

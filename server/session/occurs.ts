@@ -5,6 +5,7 @@ import type * as protocol from "../../protocol/occur";
 import { absolutePath } from "../io/paths";
 import { isCancelled, UNWATCHED, type Work } from "../io/work";
 import { exportLines } from "../search/occur/export";
+import { listHits } from "../search/occur/listing";
 import { OccurResult } from "../search/occur/result";
 import { loadResult, saveResult } from "../search/occur/saved";
 import { OccurScan } from "../search/occur/scan";
@@ -104,6 +105,10 @@ export class Occurs {
       const hits = await this.hits(entry, from, pageLimit(limit), work);
       return { ...summary(entry), hits };
     });
+  }
+
+  listing(params: ParamsOf<typeof protocol.occurListing>) {
+    return this.use(params.occur, ({ result }) => listHits(result, params));
   }
 
   chunks(

@@ -1,14 +1,12 @@
 import { type Command, Option } from "commander";
-import type { View } from "../../../protocol";
 import { KiB } from "../../../protocol/limits";
 import { type Connection, withServer } from "../support/connection";
 import { EXIT } from "../support/exit";
 import { encodingOption, examples, jsonOption, parseCount } from "../support/options";
 import { print, printJson } from "../support/output";
 import { type QueryOptions, toQuery, withQuery } from "../support/query";
-import { type Selection, streamHits } from "./hits";
-import { Listing } from "./listing";
-import { LongLines } from "./long-lines";
+import { jsonPrinter, type Printer, plainPrinter, screenPrinter } from "./printers";
+import { findRuns, type Selection } from "./runs";
 
 interface SearchOptions extends QueryOptions {
   invertMatch?: boolean;
@@ -60,19 +58,19 @@ async function search(
   options: SearchOptions,
 ): Promise<void> {
   const { encoding, invertMatch: invert, maxCount: stopAfter } = options;
-  const view = await connection.client.request("open", {
+  const { session } = await connection.client.request("open", {
     path,
     encoding,
     mode: "text",
     batchSize: KiB,
     readOnly: true,
   });
-  const selection = { session: view.session, query: toQuery(pattern, options), invert, stopAfter };
+  const selection = { session, query: toQuery(pattern, options), invert, stopAfter };
   process.exitCode = EXIT.no;
   // grep prints nothing then, not even a count.
   if (stopAfter === 0) return;
   if (options.count) await count(connection, selection, options);
-  else await list(connection, view, selection, options);
+  else await list(connection, selection, options);
 }
 
 async function count(
@@ -89,24 +87,27 @@ async function count(
 
 async function list(
   connection: Connection,
-  view: View,
   selection: Selection,
   options: SearchOptions,
 ): Promise<void> {
   const { context, beforeContext: before = context, afterContext: after = context } = options;
-  const listing = new Listing(view.file, await LongLines.of(connection.client, view), {
-    separated: before !== undefined || after !== undefined,
-    coloured: wantsColour(options.color),
-    onTerminal: process.stdout.isTTY,
-  });
-  for await (const hits of streamHits(connection, { ...selection, before, after })) {
+  const printRun = choosePrinter(connection, options, before !== undefined || after !== undefined);
+  for await (const run of findRuns(connection, { ...selection, before, after })) {
     process.exitCode = EXIT.ok;
-    if (options.json) await printJson(hits);
-    else for await (const bytes of listing.of(hits)) await print(bytes);
+    await printRun(run);
   }
 }
 
-function wantsColour(when: SearchOptions["color"]): boolean {
-  if (when !== "auto") return when === "always";
-  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+function choosePrinter(
+  { client }: Connection,
+  { json, color }: SearchOptions,
+  separators: boolean,
+): Printer {
+  if (json) return jsonPrinter(client);
+  const { isTTY } = process.stdout;
+  const takesColour = isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  const coloured = color === "always" || (color === "auto" && takesColour);
+  return isTTY || coloured
+    ? screenPrinter(client, separators, coloured)
+    : plainPrinter(client, separators);
 }

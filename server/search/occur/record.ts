@@ -84,6 +84,19 @@ export class RecordCursor {
     return (this.bytes[this.at + FLAGS] & CONTEXT) !== 0;
   }
 
+  get clipped(): boolean {
+    return (this.bytes[this.at + FLAGS] & CLIPPED) !== 0;
+  }
+
+  get crlf(): boolean {
+    return (this.bytes[this.at + FLAGS] & CRLF) !== 0;
+  }
+
+  /** Where the text starts in `bytes`. It is UTF-8, and reaches to `end`. */
+  get textAt(): number {
+    return this.at + HEADER + 2 * this.bytes.readUInt16LE(this.at + RANGE_COUNT);
+  }
+
   makeContext(): void {
     this.bytes[this.at + FLAGS] |= CONTEXT;
   }
@@ -97,11 +110,11 @@ export class RecordCursor {
       lineEnd: bytes.readDoubleLE(at + LINE_END),
       start: bytes.readDoubleLE(at + START),
       offset: this.offset,
-      text: bytes.toString("utf8", at + HEADER + 2 * length, this.end),
+      text: bytes.toString("utf8", this.textAt, this.end),
       ranges: Array.from({ length }, (_, i) => bytes.readUInt16LE(at + HEADER + 2 * i)),
       context: this.context,
-      clipped: (bytes[at + FLAGS] & CLIPPED) !== 0,
-      crlf: (bytes[at + FLAGS] & CRLF) !== 0,
+      clipped: this.clipped,
+      crlf: this.crlf,
     };
   }
 }

@@ -92,7 +92,7 @@ export class OccurResult {
 }
 
 function toHit(found: Line, outdated: boolean, encoding: PositionEncoding): Hit {
-  const { line, start, text, offset, lineStart, lineEnd } = found;
+  const { line, start, text, offset } = found;
   const hit: Hit = { line, start, text, ranges: [], offset };
   let [index, character] = [0, 0];
   const positionAt = (next: number) => {
@@ -104,7 +104,7 @@ function toHit(found: Line, outdated: boolean, encoding: PositionEncoding): Hit 
     hit.ranges.push({ start: positionAt(found.ranges[i]), end: positionAt(found.ranges[i + 1]) });
   }
   if (found.context) hit.context = true;
-  if (found.clipped) Object.assign(hit, { clipped: true, lineStart, lineEnd });
+  if (found.clipped) hit.clipped = true;
   if (found.crlf) hit.crlf = true;
   if (outdated) hit.outdated = true;
   return hit;

@@ -24,6 +24,7 @@ export class HitStore {
   private readonly scratch = new Scratch();
   private readonly filling = new GrowingBytes();
   private unflushed = { total: 0, matched: 0, lastOffset: 0 };
+  private fetched?: { page: Page; bytes: Buffer };
   private loaded?: { page: Page; lines: Line[] };
 
   /** The record counts only after the next `flush`, which must come before `revision` changes. */
@@ -63,10 +64,18 @@ export class HitStore {
     return firstWhere(this.pages.length, (i) => this.pages[i].first > hit) - 1;
   }
 
+  records(page: Page): RecordCursor {
+    if (this.fetched?.page !== page) {
+      const bytes = Buffer.allocUnsafe(page.records.length);
+      readSource(page.records.source, bytes, page.records.start);
+      this.fetched = { page, bytes };
+    }
+    return new RecordCursor(this.fetched.bytes);
+  }
+
   read(page: Page): readonly Line[] {
     if (this.loaded?.page === page) return this.loaded.lines;
-    const records = new RecordCursor(Buffer.allocUnsafe(page.records.length));
-    readSource(page.records.source, records.bytes, page.records.start);
+    const records = this.records(page);
     const lines: Line[] = [];
     while (records.next()) lines.push(records.read());
     this.loaded = { page, lines };

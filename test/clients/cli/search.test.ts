@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { encode } from "iconv-lite";
-import { streamHits } from "../../../clients/cli/search/hits";
+import { findRuns } from "../../../clients/cli/search/runs";
 import { skipWithout } from "../../support/editors";
 import { sandbox, TINY } from "../../support/server";
 import { chunkls, chunklsOnTerminal, jsonLines, startChunkls } from "./support";
@@ -46,6 +46,10 @@ describe("prints what grep -n prints", { concurrency: 2 }, () => {
     "a BOM": ["\ufeffab\nab\n", "b"],
     "invalid bytes and NUL": [bytes("caf\xe9 a\n\0\0\0\0\0a\xff\n\xf4\x8f\xb8\x80a\n"), "a"],
     "lines of megabytes": [`\ufeff${giant}x\r\nx\n${giant}\n${giant}x${giant}`, "-A1", "x"],
+    "a CRLF at each distance from the end of a piece": [
+      [-2, -1, 0, 1].map((more) => `${"x".repeat(64 * 1024 + more)}\r\n`).join(""),
+      "x",
+    ],
     "a long binary line": [`${"\0".repeat(9000)}x\n`, "x"],
     "many long lines": [`${"y".repeat(5000)}x\r\nx\n`.repeat(1500), "x"],
     "many pages of hits": ["ab\nb\nb\nb\n".repeat(20_000), "-B1", "a"],
@@ -112,8 +116,15 @@ describe("rounds", () => {
         async (lines, rest, size) => {
           const { session } = await client.request("open", { path: box.file(lines.join("\n")) });
           const hits = [];
-          for await (const page of streamHits(connection, { session, ...rest }, size))
-            hits.push(...page);
+          for await (const { occur, from, to } of findRuns(
+            connection,
+            { session, ...rest },
+            size,
+          )) {
+            hits.push(
+              ...(await client.request("occur/page", { occur, from, limit: to - from })).hits,
+            );
+          }
           assert.deepEqual(hits, (await client.request("occur", { session, ...rest })).hits);
           await client.request("close", { session });
         },
@@ -127,10 +138,10 @@ describe("rounds", () => {
       const connection = await connect();
       const path = box.file("a0\na1\na2\na3\n");
       const { session } = await connection.client.request("open", { path });
-      const pages = streamHits(connection, { session, query: { pattern: "a" } }, 2);
-      for (let line = 0; line < 2; ) line = (await pages.next()).value.at(-1).line;
+      const runs = findRuns(connection, { session, query: { pattern: "a" } }, 2);
+      for (let to = 0; to < 2; ) ({ to } = (await runs.next()).value);
       writeFileSync(path, rewritten);
-      await assert.rejects(pages.next(), /truncated or replaced/);
+      await assert.rejects(runs.next(), /truncated or replaced/);
     });
   }
 });
@@ -208,7 +219,7 @@ test("a terminal gets colours unless NO_COLOR is set, and no control character o
   );
   const args = ["search", "--encoding=utf-8", "a", path];
   const plain = await chunklsOnTerminal(box, args, { NO_COLOR: "1" });
-  assert.match(plain.stdout, /1:a<1b>]0;title<07><ff>\r\n.*2:…-+a-+…\r\n/);
+  assert.match(plain.stdout, /1:a<1b>]0;title<07><ff>\r\n.*2:-+a-+ \[part of a long line]\r\n/);
   assert.ok(!plain.stdout.includes("\x1b[01;31m"));
   assert.ok((await chunklsOnTerminal(box, args)).stdout.includes("\x1b[01;31m\x1b[Ka\x1b[m"));
 });

@@ -10,8 +10,9 @@ import { OffsetMap } from "../document/offset-map";
 import type { Work } from "../io/work";
 import { indexAt } from "../text/positions";
 import { EditSequence, smallestEdits, type TextEdit } from "../text/text-edits";
+import { GREATEST_WINDOW } from "./layout";
 import { reveal } from "./navigate";
-import { GREATEST_WINDOW, type Session } from "./session";
+import type { Session } from "./session";
 
 /** Each edit splits the piece table, so more than this many become one piece. */
 const MOST_SEPARATE_EDITS = 256;
@@ -93,7 +94,7 @@ function textEdits(
 
 function typedText(text: string): string {
   // No mode shows a byte in more than this many characters, so longer text is not worth a diff.
-  if (text.length > 5 * GREATEST_WINDOW) throw tooLarge();
+  if (text.length > 6 * GREATEST_WINDOW) throw tooLarge();
   return text.replaceAll("\r\n", "\n");
 }
 

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { View } from "../../protocol/view";
 import type { Work } from "../io/work";
 import type { Occurs } from "./occurs";
-import { type Session, tailOf } from "./session";
+import type { Session } from "./session";
+import { tailOf } from "./tiling";
 import type { Workspace } from "./workspace";
 
 /**

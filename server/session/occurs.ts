@@ -9,29 +9,26 @@ import { listHits } from "../search/occur/listing";
 import { OccurResult } from "../search/occur/result";
 import { loadResult, saveResult } from "../search/occur/saved";
 import { OccurScan } from "../search/occur/scan";
+import { type Kept, pageLimit, Results } from "./results";
 import { checkRange } from "./search";
 import type { Session } from "./session";
 import type { Workspace } from "./workspace";
 
-const DEFAULT_LIMIT = 1000;
 /** Once the first hits are out, a part with counts alone goes at most this often. */
 const COUNT_INTERVAL_MS = 100;
 
-interface Entry {
-  readonly id: number;
+interface Held {
   readonly session: Session;
   readonly result: OccurResult;
   /** Absent for a result that was loaded. */
   readonly scan?: OccurScan;
-  readonly closed: AbortController;
 }
+
+type Entry = Kept<Held>;
 
 /** The open occur results. */
 export class Occurs {
-  private readonly entries = new Map<number, Entry>();
-  private lastId = 0;
-  /** Requests wait for the results that were asked for before them to have their ids. */
-  private registering: Promise<unknown> = Promise.resolve();
+  private readonly results = new Results<Held>("occur");
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -77,9 +74,9 @@ export class Occurs {
         start,
         end,
       });
-      const entry = this.add(session, result, scan);
+      const entry = this.results.add({ session, result, scan }, [session]);
       stream?.({ ...summary(entry), from: 0, hits: [] });
-      const signal = AbortSignal.any([work.signal, entry.closed.signal]);
+      const signal = AbortSignal.any([work.signal, entry.closed]);
       const scanning = scan.run({ ...work, signal }, () => streamFrom(entry));
       scanning.catch(() => {});
       return { entry, scanning };
@@ -88,12 +85,12 @@ export class Occurs {
       await scanning;
     } catch (error) {
       if (!isCancelled(error)) {
-        this.remove(entry);
+        this.results.remove(entry.id);
         throw error;
       }
     }
     const { complete } = entry.result;
-    if (entry.closed.signal.aborted) return { ...summary(entry), hits: [], complete: false };
+    if (entry.closed.aborted) return { ...summary(entry), hits: [], complete: false };
     return { ...(await this.page({ occur: entry.id, from: 0, limit }, UNWATCHED)), complete };
   }
 
@@ -156,10 +153,8 @@ export class Occurs {
   ): Promise<ResultOf<typeof protocol.occurLoad>> {
     const limit = pageLimit(params.limit);
     return this.register(params.session, async (session) => {
-      const entry = this.add(
-        session,
-        await loadResult(session.document, absolutePath(params.path), work),
-      );
+      const result = await loadResult(session.document, absolutePath(params.path), work);
+      const entry = this.results.add({ session, result }, [session]);
       const { complete, query, stale } = entry.result;
       return {
         ...summary(entry),
@@ -172,7 +167,7 @@ export class Occurs {
   }
 
   close(id: number): Promise<void> {
-    return this.use(id, (entry) => this.remove(entry));
+    return this.use(id, (entry) => this.results.remove(entry.id));
   }
 
   /** Extends a session's results to the end of its file, and tells of those that change. */
@@ -180,50 +175,23 @@ export class Occurs {
     const extend = async (entry: Entry) => {
       if (entry.session !== session || !entry.scan?.isBehind) return;
       const before = summary(entry);
-      const from = await entry.scan.extend(entry.closed.signal);
+      const from = await entry.scan.extend(entry.closed);
       const now = summary(entry);
       if (from === Math.max(before.total, now.total) && before.matchedLines === now.matchedLines)
         return;
       this.workspace.notify("occur/changed", { ...now, session: session.id, from });
     };
-    await Promise.allSettled([...this.entries.values()].map(extend));
+    await Promise.allSettled(this.results.all.map(extend));
   }
 
   private register<T>(session: number, run: (session: Session) => Promise<T> | T): Promise<T> {
-    const registered = this.workspace.use(session, "read", run);
-    this.registering = Promise.allSettled([this.registering, registered]).then(() => {});
-    return registered;
+    return this.results.expect(this.workspace.use(session, "read", run));
   }
 
-  private add(session: Session, result: OccurResult, scan?: OccurScan): Entry {
-    const entry = { id: ++this.lastId, session, result, scan, closed: new AbortController() };
-    entry.closed.signal.addEventListener(
-      "abort",
-      session.onClose(() => this.remove(entry)),
+  private use<T>(id: number, run: (entry: Entry) => Promise<T> | T): Promise<T> {
+    return this.results.whenKnown(id, ({ session }) =>
+      this.workspace.use(session.id, "read", () => run(this.results.get(id))),
     );
-    this.entries.set(entry.id, entry);
-    return entry;
-  }
-
-  private remove(entry: Entry): void {
-    if (!this.entries.delete(entry.id)) return;
-    entry.closed.abort();
-    entry.result.store.close();
-  }
-
-  private async use<T>(id: number, run: (entry: Entry) => Promise<T> | T): Promise<T> {
-    if (!this.entries.has(id)) await this.registering;
-    return this.workspace.use(this.entry(id).session.id, "read", () => run(this.entry(id)));
-  }
-
-  private entry(id: number): Entry {
-    const entry = this.entries.get(id);
-    if (!entry)
-      throw new ChunkError(
-        "UNKNOWN_RESULT",
-        `There is no occur result ${id}. Run the occur again.`,
-      );
-    return entry;
   }
 
   private hits({ result }: Entry, from: number, limit: number, work: Work) {
@@ -242,10 +210,4 @@ export class Occurs {
 
 function summary({ id, result }: Entry): protocol.OccurSummary {
   return { occur: id, matchedLines: result.matchedLines, total: result.store.total };
-}
-
-/** The `limit` of a request that gives a page of hits or hunks. Throws `LIMIT`. */
-export function pageLimit(limit = DEFAULT_LIMIT): number {
-  checkLimit("page", limit, `A page of ${limit}`, "Ask for it in parts.");
-  return limit;
 }

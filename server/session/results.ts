@@ -1,5 +1,8 @@
 import { ChunkError } from "../../protocol/errors";
+import { checkLimit } from "../../protocol/limits";
 import type { Session } from "./session";
+
+const DEFAULT_LIMIT = 1000;
 
 /** A result that is kept for paging. `closed` fires when it is dropped. */
 export type Kept<Held> = Held & { readonly id: number; readonly closed: AbortSignal };
@@ -12,6 +15,10 @@ export class Results<Held extends { readonly result: { readonly store: { close()
 
   /** `kind` is the request's method. */
   constructor(private readonly kind: string) {}
+
+  get all(): Kept<Held>[] {
+    return [...this.entries.values()].map(({ entry }) => entry);
+  }
 
   /** Notes a request that will call `add` before it settles, so that later ones can name its id. */
   expect<T>(registered: Promise<T>): Promise<T> {
@@ -54,4 +61,10 @@ export class Results<Held extends { readonly result: { readonly store: { close()
     if (!this.entries.has(id)) await this.registering;
     return run(this.get(id));
   }
+}
+
+/** The `limit` of a request that gives a page of hits or hunks. Throws `LIMIT`. */
+export function pageLimit(limit = DEFAULT_LIMIT): number {
+  checkLimit("page", limit, `A page of ${limit}`, "Ask for it in parts.");
+  return limit;
 }

@@ -12,9 +12,6 @@ import { type Shown, ShownChunks } from "./shown";
 import { Tiling } from "./tiling";
 import { basisOf, mappedWindow, settle, type Viewport } from "./viewport";
 
-export { GREATEST_WINDOW } from "./layout";
-export { tailOf } from "./tiling";
-
 /** Where a request takes a session. */
 export interface Destination {
   readonly window: ByteRange;

@@ -203,6 +203,6 @@ function startsOf(parts: readonly string[]): number[] {
   return starts;
 }
 
-function shifted({ start, end, text }: TextEdit, by: number): TextEdit {
+export function shifted({ start, end, text }: TextEdit, by: number): TextEdit {
   return { start: start + by, end: end + by, text };
 }

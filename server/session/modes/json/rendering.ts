@@ -90,10 +90,6 @@ export function renderJson(content: Content, window: ByteRange, wrapping: Wrappi
   };
 }
 
-function shifted({ start, end, text }: TextEdit, by: number): TextEdit {
-  return { start: start + by, end: end + by, text };
-}
-
 /** A lone CR is white space to JSON, but its escape is not. Spaces of the same length stand in. */
 function withoutStrayLineEnds(text: string, { codec, eol }: TextFormat): string {
   const stray = Array.from(codec.encode(eol === "cr" ? "\n" : "\r") as Buffer, escapeByte).join("");

@@ -9,7 +9,7 @@ import { Content } from "../../../scan/content";
 import { Decoded } from "../../../text/decode";
 import { TextFormat } from "../../../text/format";
 import { positionAt } from "../../../text/positions";
-import { smallestEdits, type TextEdit } from "../../../text/text-edits";
+import { shifted, smallestEdits, type TextEdit } from "../../../text/text-edits";
 import { utf8 } from "../../../text/unicode";
 import type { Rendering } from "../mode";
 import { renderText } from "../text";

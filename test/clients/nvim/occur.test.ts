@@ -60,7 +60,8 @@ describe("occur in Neovim", suite, () => {
     await nvim.input(":Chunk occur -E ^(a+)+$<CR>");
     await nvim.until('vim.fn.getline(1) == "1: a"');
     assert.match(await statusline(nvim), /1 line so far/);
-    await nvim.keys("<C-c>");
+    await nvim.input("<C-c>");
+    await nvim.idle();
     assert.match(await statusline(nvim), /1 line, stopped/);
   });
 

@@ -69,7 +69,7 @@ describe("Neovim's screen", { ...suite, skip: suite.skip || skipWithout("tmux", 
     type(":let @q = '/\\v(a+)+$' . nr2char(13)", "Enter", "@q");
     await sees(/search \d+% \(CTRL-C/);
     type("C-c");
-    await sees(/search was stopped/);
+    await sees(/big\.log +chunk 1\//);
     type("G");
     await sees(/line 005000/);
   });

@@ -231,9 +231,6 @@ function M.attach(view)
   map("%", function()
     return vim.v.count > 0 and "<Plug>(chunkls-percent)" or matching
   end, { expr = true, remap = true, desc = "Go to a percentage of the file" })
-  map("<C-c>", function()
-    require("chunkls.progress").cancel()
-  end, { desc = "Stop long work" })
   for direction, keys in pairs(SCROLLING) do
     for _, key in ipairs(keys) do
       if not global[key:gsub("^<.*>$", string.upper)] then

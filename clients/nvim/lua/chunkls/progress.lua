@@ -18,6 +18,17 @@ local QUIET_MS = 200
 ---@type table<chunkls.Job, true>
 local jobs = {}
 
+local key_listener = vim.api.nvim_create_namespace("chunkls.progress")
+
+--- Listens for CTRL-C while there are jobs. A mapping would keep that key from ending a wait.
+local function listen_for_interrupt()
+  vim.on_key(next(jobs) and function(key)
+    if key == "\3" and vim.api.nvim_get_mode().mode == "n" then
+      M.cancel()
+    end
+  end or nil, key_listener)
+end
+
 ---@param job chunkls.Job
 ---@return string
 local function describe(job)
@@ -59,6 +70,7 @@ function M.request(view, title, method, params, on_part)
   end)
   local part_token = on_part and server:new_token(on_part)
   jobs[job] = true
+  listen_for_interrupt()
   vim.defer_fn(function()
     job.is_shown = true
     show(job)
@@ -68,6 +80,7 @@ function M.request(view, title, method, params, on_part)
     return server:request(method, vim.tbl_extend("error", params, tokens))
   end, function()
     jobs[job] = nil
+    listen_for_interrupt()
     for _, token in pairs(tokens) do
       server:drop_token(token)
     end

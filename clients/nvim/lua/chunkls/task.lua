@@ -190,7 +190,6 @@ end
 ---@param body fun()
 ---@return chunkls.Task
 function M.run_motion(body)
-  -- A look for keys that finds none leaves a mapped CTRL-C unable to end a wait, so it comes last.
   local is_awaited = is_scripted() or vim.fn.getchar(1) ~= 0
   return M.block(body, not is_awaited and PATIENCE_MS or nil)
 end

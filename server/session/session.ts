@@ -2,6 +2,7 @@ import { ChunkError } from "../../protocol/errors";
 import type { PositionEncoding } from "../../protocol/lifecycle";
 import type { FileInfo, Position, Range, View } from "../../protocol/view";
 import type { Document } from "../document/document";
+import { statOrNothing } from "../io/disk-file";
 import type { ByteRange } from "../io/source";
 import type { Work } from "../io/work";
 import { indexAt, positionAt, rangeAt } from "../text/positions";
@@ -39,7 +40,6 @@ export class Session {
 
   private viewport: Viewport;
   private keptPlace?: number;
-  private readonly openedDocumentPath: string;
   private cleanUps: Set<() => void> | undefined = new Set();
 
   constructor(
@@ -51,12 +51,13 @@ export class Session {
     readonly positionEncoding: PositionEncoding,
   ) {
     this.viewport = { window: { start: 0, end: 0 }, basis: basisOf(document, layout) };
-    this.openedDocumentPath = document.path;
   }
 
-  /** The path it was opened by, which may be another name of the file, until a save-as. */
+  /** The path it was opened by, for as long as that is a name of the document's file. */
   get path(): string {
-    return this.document.path === this.openedDocumentPath ? this.openedPath : this.document.path;
+    const { openedPath, document } = this;
+    const stats = openedPath === document.path ? undefined : statOrNothing(openedPath);
+    return stats && document.file?.isSameFile(stats) ? openedPath : document.path;
   }
 
   get readOnly(): boolean {

@@ -4,6 +4,7 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { comparing } from "./comparing";
+import { editors } from "./editors";
 import { Files } from "./files";
 import { Bench } from "./harness";
 import { paging } from "./paging";
@@ -34,7 +35,7 @@ async function main() {
     `${values.file ?? `A generated log of ${values.gib} GiB`}; ${cpus().length} x ${cpus()[0].model}; Node ${process.version}\n`,
   );
   const bench = new Bench(Number(values.runs), values.only, process.env);
-  for (const section of [paging, searching, saving, comparing, streaming])
+  for (const section of [paging, searching, saving, comparing, streaming, editors])
     await section(bench, files);
   console.log(`\n${bench.missed} bounds missed`);
 }

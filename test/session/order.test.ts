@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { linkSync, mkdirSync, symlinkSync } from "node:fs";
+import { linkSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { test } from "node:test";
 import { nextNotification, sandbox, wholeText } from "../support/server";
 
@@ -44,6 +44,23 @@ test("all names of a file lead to one document, and its other sessions are told 
   }
   for (const session of [1, 2, 3]) await client.request("close", { session });
   await assert.rejects(client.request("close", { session: 4 }), { code: "MODIFIED" });
+});
+
+test("a session never shows one file under the name of another", async (t) => {
+  const box = sandbox(t);
+  const client = await box.server();
+  const [monday, tuesday, link] = [
+    box.file("monday\n"),
+    box.file("tuesday\n"),
+    box.path("current"),
+  ];
+  symlinkSync(monday, link);
+  await client.request("open", { path: link });
+  const { session, file: before } = await client.request("open", { path: monday });
+  rmSync(link);
+  symlinkSync(tuesday, link);
+  const { file, chunk } = await client.request("chunk/current", { session });
+  assert.deepEqual([before.path, readFileSync(file.path, "utf8")], [monday, chunk.text]);
 });
 
 test("the line index is built unasked, but not above its limit", async (t) => {

@@ -1,6 +1,6 @@
 // Makes each step of a save go wrong in turn, in each way, and then each step of its recovery.
 import assert from "node:assert/strict";
-import * as fs from "node:fs";
+import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Spill } from "../../server/document/spill";
@@ -223,3 +223,21 @@ for (const [name, save] of Object.entries(SAVES)) {
     }
   });
 }
+
+test("a forced save that shortens the file keeps up with a writer that never pauses", async (t) => {
+  const save = SAVES["a shift to the start"];
+  const { document, keeper } = await edited(save);
+  let appended = "";
+  const { fdatasync } = fs;
+  t.mock.method(fs, "fdatasync", (fd, then) => {
+    const line = `at ${appended.length}\n`;
+    appended += line;
+    fs.appendFileSync(path, line);
+    fdatasync(fd, then);
+  });
+  await keeper.save({ force: true }, UNWATCHED);
+  const expected = applied(OLD, save.edits) + appended;
+  assert.deepEqual([read(), textOf(document)], [expected, expected]);
+  document.close();
+  assertTidy("at the end");
+});

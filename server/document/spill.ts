@@ -6,7 +6,7 @@ import { type FileSource, fileSource, type Piece } from "../io/source";
 import { stateFolder } from "../io/state-folder";
 import { explain } from "../io/system-error";
 import { attempt, syncData, writeAt } from "./disk";
-import { Stash } from "./stash";
+import type { Stash } from "./stash";
 
 /** Syncing this often lets the disk work while the file is written, and leaves little for the end. */
 const SYNC_EVERY = 32 * MiB;
@@ -29,7 +29,7 @@ export class Spill {
   }
 
   /** In the folder of `realPath`, so that it can be renamed to that. */
-  static beside(realPath: string, stash = Stash.create("unknown"), mode = 0o600): Spill {
+  static beside(realPath: string, stash: Stash, mode = 0o600): Spill {
     const path = hiddenBeside(realPath, `chunkls-${crypto.randomUUID().slice(0, 8)}`);
     stash.note(path);
     try {

@@ -19,7 +19,7 @@ import { noRoom } from "./errors";
 import { isSame } from "./interrupted";
 import type { Commit, Job } from "./job";
 import { bytesAt } from "./probes";
-import { freeRoom } from "./room";
+import { freeRoom, holesOf } from "./room";
 
 const BLOCK = 2 * MiB;
 /** What `rename` says of a file that is a mount point, or that the folder's sticky bit guards. */
@@ -75,9 +75,9 @@ function readySpill({ document, realPath, stay }: Job): Spill | undefined {
 
 /** At least how many of the content's bytes lie in holes of a sparse file. */
 function holesIn(file: DiskFile | undefined, { pieces }: Snapshot): number {
-  if (!file || process.platform === "win32") return 0;
+  if (!file) return 0;
   const used = totalLength(pieces.filter(({ source }) => source === file.source));
-  const holes = used - 512 * Number(file.stats.blocks);
+  const holes = holesOf(file) - (file.size - used);
   return holes >= BLOCK ? holes : 0;
 }
 

@@ -1,8 +1,7 @@
 import { closeSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { ChunkError } from "../../protocol/errors";
-import type { DiskFile } from "../io/disk-file";
-import { statOrNothing } from "../io/disk-file";
+import { type DiskFile, statOrNothing } from "../io/disk-file";
 import { fileSource } from "../io/source";
 import { stage } from "../io/work";
 import { cannotSave, changedByOthers, noRoom } from "./errors";
@@ -12,7 +11,7 @@ import { GREATEST_STEP, type Order, SaveJournal } from "./journal";
 import { journalIn } from "./lock";
 import { lengthOf, type Plan } from "./plan";
 import { rollForward } from "./roll-forward";
-import { freeRoom } from "./room";
+import { freeRoom, holesOf } from "./room";
 
 /** Steps get smaller than the settings ask for only down to this many in all. */
 const MOST_SMALL_STEPS = 4096;
@@ -62,11 +61,13 @@ export async function saveInPlace(job: Job, existing: DiskFile, plan: Plan): Pro
 /** The first lock folder with room for the journal, and the greatest steps that fit there. */
 function findRoom(job: Job, existing: DiskFile, plan: Plan): { order: Order; folder: string } {
   const { document, path, realPath, lock } = job;
-  const growth = Math.max(0, plan.newSize - plan.oldSize);
+  const written = lengthOf(plan.moves) + lengthOf(plan.inserts);
+  // What is written into the holes of a sparse file takes room too.
+  const growth = Math.min(written, Math.max(0, plan.newSize - plan.oldSize) + holesOf(existing));
   const free = freeRoom(dirname(realPath));
   if (growth > free) throw noRoom(path, growth, free);
   const stash = job.isOwnFile ? document.stash.name : undefined;
-  const least = Math.ceil((lengthOf(plan.moves) + lengthOf(plan.inserts)) / MOST_SMALL_STEPS) || 1;
+  const least = Math.ceil(written / MOST_SMALL_STEPS) || 1;
   const wanted = Math.max(least, Math.ceil(document.engine.settings.rangeSize / 4));
   let shortage: ChunkError | undefined;
   for (let stepSize = Math.min(GREATEST_STEP, wanted); ; stepSize = Math.floor(stepSize / 2)) {

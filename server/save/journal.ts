@@ -18,7 +18,7 @@ import { RECORD_PREFIX, readRecord, recordHead, startsWith } from "../document/r
 import type { Snapshot } from "../io/snapshot";
 import { checkCancelled, type Work } from "../io/work";
 import { insertSteps, lengthOf, type Move, moveSteps, type Plan, type Run } from "./plan";
-import { bytesAt, probe, takeProbes } from "./probes";
+import { bytesAt, probe, roomForProbes, takeProbes } from "./probes";
 
 const SIGNATURE = "chunkls save 1\n";
 /** The room for the head of a record whose value is a step's number. */
@@ -79,8 +79,9 @@ export class SaveJournal {
   }
 
   /** About the room that a journal takes. */
-  static sizeFor({ plan: { moves, inserts }, stepSize }: Order): number {
-    const table = 4 * KiB + 48 * (moves.length + inserts.length);
+  static sizeFor({ plan, stepSize }: Order): number {
+    const { moves, inserts } = plan;
+    const table = 4 * KiB + 48 * (moves.length + inserts.length) + roomForProbes(plan, stepSize);
     return table + lengthOf(inserts) + 2 * Math.min(stepSize, lengthOf(moves));
   }
 

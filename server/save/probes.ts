@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { natural } from "../../protocol/declare";
 import type { Snapshot } from "../io/snapshot";
 import { readUpTo } from "../io/source";
-import type { Move, Plan, Run } from "./plan";
+import { lengthOf, type Move, type Plan, type Run } from "./plan";
 
 const PROBE_LENGTH = 128;
 const MOST_STEPS = 1024;
@@ -38,6 +38,13 @@ export function takeProbes(fd: number, content: Snapshot, plan: Plan, steps: Mov
       ),
     ),
   ];
+}
+
+/** The most that `takeProbes` adds to a journal. */
+export function roomForProbes({ kept, moves, inserts }: Plan, stepSize: number): number {
+  const steps = Math.min(MOST_STEPS, Math.ceil(lengthOf(moves) / stepSize));
+  const runs = Math.min(MOST_RUNS, kept.length + inserts.length);
+  return 4 * PROBE_LENGTH * (steps + PLACES_IN_A_RUN.length * runs);
 }
 
 /** Whether the steps before `first` are done, those after `last` not begun, and all else stands. */

@@ -110,6 +110,8 @@ export class Keeper {
 
   /** The server ends at once. */
   abandon(): void {
+    // The next open finishes the save, and then knows what to do with the edits.
+    if (this.document.damage) return;
     if (this.document.modified && this.journal) this.journal.catchUp();
     else this.document.removeStash();
   }

@@ -61,7 +61,9 @@ test("a first edit clears away old leftovers of other files, but no edits that f
   const spills = () => fs.readdirSync(box.folder).filter((name) => name.startsWith("."));
   const watcher = fs.watch(box.folder);
   t.after(() => watcher.close());
-  const swept = new Promise((resolve) => watcher.on("change", () => spills().length > 1 || resolve()));
+  const swept = new Promise((resolve) =>
+    watcher.on("change", () => spills().length > 1 || resolve()),
+  );
   await (await edit(client, other)).type(() => "x");
   await swept;
   assert.match(spills()[0], /^\.fits\./);

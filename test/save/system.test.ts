@@ -132,6 +132,18 @@ test("on a full disk a save fails whole, and works once there is room", async (t
   assert.equal(read(path), OLD.repeat(3));
 });
 
+test("a shift that would fill the holes of a sparse file is refused in time", async (t) => {
+  const box = withSmallDisk(t);
+  if (!box) return;
+  const path = box.file(OLD, "disk/a");
+  fs.truncateSync(path, 2 ** 24);
+  const file = await edit(await box.server(), path, { mode: "text", batchSize: 64 });
+  await prepend(file);
+  await assert.rejects(file.save({ strategy: "inPlace" }), { code: "ENOSPC" });
+  assert.equal(fs.statSync(path).size, 2 ** 24);
+  assert.equal((await file.save()).strategy, "copy");
+});
+
 /**
  * A server that stops dead before its nth sync, so that a test can act in the middle of a save.
  * `paused` resolves then.

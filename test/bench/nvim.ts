@@ -12,16 +12,17 @@ const PLUGIN = join(__dirname, "../../clients/nvim");
 const INIT = `
 vim.opt.runtimepath:prepend(vim.env.BENCH_PLUGIN)
 vim.g.chunkls = { threshold = 1 }
+io.stdout:setvbuf("no")
 vim.api.nvim_create_autocmd("VimEnter", { nested = true, callback = function()
   local status = require("chunkls").status()
-  io.stdout:write(status and "chunk" or "empty", "\\n"):flush()
+  io.stdout:write(status and "chunk" or "empty", "\\n")
   for turn = 1, status and 41 or 0 do
     local started = vim.loop.hrtime()
     status = require("chunkls").status()
     vim.cmd(status.chunk < status.chunks and "Chunk next" or "Chunk first")
     require("chunkls").wait()
     vim.cmd("redraw")
-    io.stdout:write((vim.loop.hrtime() - started) / 1e6, "\\n"):flush()
+    io.stdout:write((vim.loop.hrtime() - started) / 1e6, "\\n")
   end
   vim.cmd("qall!")
 end })
@@ -63,6 +64,8 @@ async function start(
   const child = spawn(NVIM, ["--headless", "-i", "NONE", "-u", join(folder, "init.lua"), ...args], {
     env: { ...process.env, ...Object.fromEntries(homes), BENCH_PLUGIN: PLUGIN },
     stdio: ["ignore", "pipe", "ignore"],
+    // A headless Neovim stays for ever after an error.
+    timeout: 60_000,
   });
   const run = { readyMs: Number.NaN, lines: [] as string[] };
   createInterface(child.stdout).on("line", (line) => {

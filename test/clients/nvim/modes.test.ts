@@ -57,6 +57,15 @@ describe("modes and reports in Neovim", suite, () => {
     );
   });
 
+  test("tuning keeps to max_batch_size, and a chosen size need not", async (t) => {
+    const options = { batch_size: undefined };
+    const { nvim } = editing(t, numbered(200_000), { options });
+    await nvim.keys(":Chunk next<CR>".repeat(4));
+    assert.ok((await nvim.status()).batch_size <= 256 * 1024);
+    await nvim.ex("Chunk batch 1m");
+    assert.equal((await nvim.status()).batch_size, 1024 * 1024);
+  });
+
   test("the outline starts at the current chunk, pages, and leads to any", async (t) => {
     const { nvim } = editing(t, undefined, { options: { page_size: 4 } });
     await nvim.keys(":Chunk goto 6<CR>:Chunk outline<CR>");

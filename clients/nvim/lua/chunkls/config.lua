@@ -8,6 +8,7 @@ local M = {}
 ---@field exclude_filetypes? string[]
 ---@field exclude_patterns? string[]
 ---@field batch_size? integer
+---@field max_batch_size? integer
 ---@field mappings? boolean
 ---@field continuous_scroll? boolean
 ---@field statusline? boolean
@@ -59,6 +60,8 @@ M.OPTIONS = {
     default = { "*.{gz,bz2,xz,zst,lz,lzma,Z,tar,tgz,tbz,txz,zip,jar}" },
   },
   batch_size = { kind = "a positive whole number" },
+  -- Scrolling runs on anyway, so larger chunks would only make each page turn and edit slower.
+  max_batch_size = { kind = "a positive whole number", default = 256 * 1024 },
   mappings = { kind = "true or false", default = true },
   continuous_scroll = { kind = "true or false", default = true },
   statusline = { kind = "true or false", default = true },

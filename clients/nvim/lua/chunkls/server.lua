@@ -1,4 +1,5 @@
 --- One running server for each machine, started when it is first needed.
+local config = require("chunkls.config")
 local launch = require("chunkls.launch")
 local rpc = require("chunkls.rpc")
 local task = require("chunkls.task")
@@ -13,6 +14,9 @@ local task = require("chunkls.task")
 ---@field private tokens table<integer, fun(value: table)>
 local Server = {}
 Server.__index = Server
+
+--- The server would refuse the handshake for a greater batch size.
+local CHUNK_LIMIT = 32 * 1024 * 1024
 
 ---@type table<string, chunkls.Server>
 local servers = {}
@@ -49,6 +53,7 @@ function Server.get(host)
     processId = vim.NIL,
     rootUri = vim.NIL,
     clientInfo = { name = "Neovim" },
+    initializationOptions = { maxBatchSize = math.min(config.get("max_batch_size"), CHUNK_LIMIT) },
     capabilities = { general = { positionEncodings = { "utf-8" } } },
   }, function(_, result)
     self.info = result and result.serverInfo

@@ -6,13 +6,13 @@ import { createVSIX } from "@vscode/vsce";
 import { build } from "esbuild";
 import { version } from "../../package.json";
 import manifest from "./package.json";
-import { PLAIN_TWIN, SCOPES, TWIN_SETTINGS, twinOf } from "./src/languages";
+import { PLAIN_TWIN, SCOPES, TWIN_SETTINGS, twinOf, WRAPPED_TWIN } from "./src/languages";
 
 const root = join(__dirname, "../..");
 const NOT_THE_SERVER = ["types", "chunkls.js", "program.js", "mcp.js", "client.js"];
 
 function writeManifest(stage: string): void {
-  const twins = [PLAIN_TWIN, ...Object.keys(SCOPES).map(twinOf)];
+  const twins = [PLAIN_TWIN, WRAPPED_TWIN, ...Object.keys(SCOPES).map(twinOf)];
   const icon = { light: "media/chunks-light.svg", dark: "media/chunks-dark.svg" };
   mkdirSync(join(stage, "grammars"));
   const grammars = Object.entries(SCOPES).map(([language, scope]) => {
@@ -25,7 +25,10 @@ function writeManifest(stage: string): void {
     // With no alias, a language stays out of the list that users pick from.
     languages: twins.map((id) => ({ id, aliases: [], icon })),
     grammars,
-    configurationDefaults: Object.fromEntries(twins.map((id) => [`[${id}]`, TWIN_SETTINGS])),
+    configurationDefaults: {
+      ...Object.fromEntries(twins.map((id) => [`[${id}]`, TWIN_SETTINGS])),
+      [`[${WRAPPED_TWIN}]`]: { ...TWIN_SETTINGS, "editor.wordWrap": "on" },
+    },
   };
   writeFileSync(join(stage, "package.json"), JSON.stringify({ ...manifest, version, contributes }));
 }

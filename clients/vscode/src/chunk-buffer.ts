@@ -60,6 +60,8 @@ export class ChunkBuffer {
   hear({ document, contentChanges, reason }: vscode.TextDocumentChangeEvent): boolean {
     let isFollowed = true;
     if (contentChanges.length > 0 && (this.isSending || !this.adopt(document))) {
+      // Earlier changes that never made the document dirty were a reload of some other text.
+      if (this.hasChanges && !this.isTyped) this.drop();
       isFollowed = reason === undefined;
       this.isAstray ||= !isFollowed;
       for (const { range, text } of this.isAstray ? [] : contentChanges) {

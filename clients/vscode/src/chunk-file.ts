@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import * as vscode from "vscode";
 import type { Client, Method, Params, Range, Result, View } from "../../node";
 import { ChunkBuffer, wire } from "./chunk-buffer";
-import { isTwin, PLAIN_TWIN, twinOf } from "./languages";
+import { hasLongLine, isTwin, PLAIN_TWIN, twinOf, WRAPPED_TWIN } from "./languages";
 import { messageOf, report, roundTrip } from "./messages";
 import { type AskOptions, ask } from "./server";
 import { diskUri } from "./uris";
@@ -131,6 +131,7 @@ export class ChunkFile {
 
   /** Inside a turn: brings the document up to date, with `view` unless a later one is known. */
   async show(view = this.view): Promise<void> {
+    if (this.isClosed) return;
     if (view.chunk.revision >= this.view.chunk.revision) this.buffer.view = view;
     await this.matchLanguage();
     while (!(await this.buffer.load())) {
@@ -236,7 +237,8 @@ export class ChunkFile {
       this.language = isTwin(languageId) ? languageId : twinOf(languageId);
     }
     const twins = { text: this.language, hex: PLAIN_TWIN, json: twinOf("json") };
-    this.assignedLanguage = twins[this.view.chunk.mode];
+    const { mode, text } = this.view.chunk;
+    this.assignedLanguage = hasLongLine(text) ? WRAPPED_TWIN : twins[mode];
     if (languageId === this.assignedLanguage) return;
     await vscode.languages.setTextDocumentLanguage(document, this.assignedLanguage);
   }

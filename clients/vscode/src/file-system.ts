@@ -2,15 +2,15 @@ import * as vscode from "vscode";
 import type { ChunkFile } from "./chunk-file";
 import type { ChunkFiles } from "./chunk-files";
 import { saveFile } from "./commands/save";
-import { isTwin } from "./languages";
-import { confirm, hint, messageOf, report, warn } from "./messages";
+import { confirm, messageOf, report } from "./messages";
+import { reverted } from "./tabs";
 import { diskUri, SCHEME } from "./uris";
 
 const NOT_FOR_CHUNKS = 'A chunk is only a part of its file. Use "Chunks: Save As" for all of it.';
 
 /**
  * Presents each file's current chunk to VS Code as a file, and turns what VS Code does with that
- * (save, revert, undo, another encoding) into the same on the whole file.
+ * (save, revert, undo) into the same on the whole file.
  */
 export class ChunkFileSystem implements vscode.FileSystemProvider {
   readonly onDidChangeFile: vscode.Event<vscode.FileChangeEvent[]>;
@@ -19,7 +19,6 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
   private readonly saves = new Map<string, { isManual: boolean; version: number }>();
   /** No event tells of a revert. It is a dirty document that is read, and then is clean. */
   private readonly reread = new WeakSet<ChunkFile>();
-  private readonly encodings = new WeakMap<vscode.TextDocument, string>();
 
   constructor(private readonly files: ChunkFiles) {
     this.onDidChangeFile = files.onDidRequestReload;
@@ -111,34 +110,13 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
       const method = reason === vscode.TextDocumentChangeReason.Undo ? "undo" : "redo";
       file.travel(method).catch(report);
     } else if (contentChanges.length === 0 && !document.isDirty && this.reread.delete(file)) {
-      reverted(file, document);
+      reverted(file).catch(report);
     } else if (file.buffer.hasChanges) {
       file.typed();
     } else {
       file.matchDirtiness();
     }
-    this.passOnEncoding(file, document);
   }
-
-  /** The document is always UTF-8, so an encoding that the user picks for it is the file's. */
-  private passOnEncoding(file: ChunkFile, document: vscode.TextDocument): void {
-    const { encoding, languageId } = document;
-    const before = this.encodings.get(document) ?? "utf8";
-    this.encodings.set(document, encoding);
-    if (encoding === before || encoding.startsWith("utf8") || !isTwin(languageId)) return;
-    if (!file.buffer.shown) return;
-    hint(`Reading ${file.name} as ${encoding}`);
-    file.configure({ encoding }).catch(report);
-  }
-}
-
-/** VS Code's own Save As, to a file on disk, writes the one chunk and then reverts it. */
-function reverted(file: ChunkFile, document: vscode.TextDocument): void {
-  const isCopied = vscode.workspace.textDocuments.some(
-    (other) => other.uri.scheme === "file" && other.getText() === document.getText(),
-  );
-  if (isCopied) void warn(NOT_FOR_CHUNKS);
-  else file.revert().catch(report);
 }
 
 function disk(): vscode.FileSystem {

@@ -3,6 +3,9 @@
 // auto-save and the actions on save away from text that may end in the middle of a line.
 
 export const PLAIN_TWIN = "chunkls";
+/** For a chunk with very long lines, which it wraps. */
+export const WRAPPED_TWIN = "chunkls-wrapped";
+const LONG_LINE = 5000;
 
 /** The TextMate scope of each language that has a twin. Some come from other extensions. */
 export const SCOPES: Record<string, string> = {
@@ -47,7 +50,6 @@ export const TWIN_SETTINGS = {
   "files.trimTrailingWhitespace": false,
   "files.insertFinalNewline": false,
   "files.trimFinalNewlines": false,
-  "files.encoding": "utf8",
   "files.autoGuessEncoding": false,
   "files.eol": "\n",
   "editor.formatOnSave": false,
@@ -70,4 +72,8 @@ export function twinOf(language: string): string {
 
 export function isTwin(language: string): boolean {
   return language === PLAIN_TWIN || language.startsWith(`${PLAIN_TWIN}-`);
+}
+
+export function hasLongLine(text: string): boolean {
+  return text.split("\n").some((line) => line.length > LONG_LINE);
 }

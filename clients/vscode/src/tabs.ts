@@ -1,9 +1,12 @@
 import * as vscode from "vscode";
 import type { ChunkFile } from "./chunk-file";
 import type { ChunkFiles } from "./chunk-files";
-import { saveFile } from "./commands/save";
+import { mayDiscard, saveFile } from "./commands/save";
 import { confirm, hasCode, report } from "./messages";
 import { SCHEME, tabsOf, urisOf } from "./uris";
+
+/** "Don't Save" reverts a document, and closes its tab within this time. */
+const CLOSING_MS = 1000;
 
 /** Ties sessions to tabs: a chunk in sight has one, and it ends with the file's last tab. */
 export function followTabs(files: ChunkFiles): vscode.Disposable[] {
@@ -29,12 +32,39 @@ export function followTabs(files: ChunkFiles): vscode.Disposable[] {
   ];
 }
 
+/**
+ * VS Code has thrown away a document's changes. Its own Save As and a change of encoding do that
+ * too, so the edits of all chunks go unasked only if the tab goes with them.
+ */
+export function reverted(file: ChunkFile): Promise<void> {
+  file.buffer.drop();
+  return file.turn(async () => {
+    const isDiscarded = file.isModified && ((await losesTabs(file)) || (await mayDiscard(file)));
+    await file.show(await file.ask(isDiscarded ? "revert" : "chunk/current", {}));
+  });
+}
+
+function losesTabs({ uri }: ChunkFile): Promise<boolean> {
+  return new Promise((resolve) => {
+    const isGone = () => tabsOf(uri).length === 0;
+    const settle = () => {
+      listener.dispose();
+      resolve(isGone());
+    };
+    const listener = vscode.window.tabGroups.onDidChangeTabs(() => isGone() && settle());
+    setTimeout(settle, isGone() ? 0 : CLOSING_MS);
+  });
+}
+
 /** A dirty tab has had VS Code's question. This one is for the edits that it did not know of. */
 async function release(files: ChunkFiles, file: ChunkFile): Promise<void> {
   const close = () =>
     file.turn(async () => {
       const isUnused = files.get(file.uri) === file && tabsOf(file.uri).length === 0;
-      if (isUnused) await files.close(file);
+      if (!isUnused) return;
+      await files.close(file);
+      // It may have been opened again meanwhile.
+      if (tabsOf(file.uri).length > 0) (await files.open(file.uri)).refresh();
     });
   try {
     return await close();

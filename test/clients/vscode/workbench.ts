@@ -234,15 +234,20 @@ export class Workbench {
       .waitFor();
   }
 
+  /** Waits for the last tab to close, and gives up any edits that stand in the way. */
+  noTabs() {
+    return eventually(async () => {
+      const discard = this.page.getByRole("button", { name: /^(Don't Save|Discard)$/ });
+      if (await discard.isVisible()) await discard.click();
+      assert.equal(await this.page.locator(".tab, .monaco-dialog-box").count(), 0);
+    });
+  }
+
   /** Leaves no editor, dialog or notification for the next test. */
   async reset() {
     await this.press("Escape", "Escape");
     await this.command("View: Close All Editors");
-    await eventually(async () => {
-      const discard = this.page.getByRole("button", { name: "Don't Save" });
-      if (await discard.isVisible()) await discard.click();
-      assert.equal(await this.page.locator(".tab").count(), 0);
-    });
+    await this.noTabs();
     await this.command("Notifications: Clear All Notifications");
   }
 }

@@ -22,13 +22,7 @@ export function saving(files: ChunkFiles): Record<string, FileCommand> {
       await vscode.window.tabGroups.close(tabsOf(file.uri), true);
     },
 
-    async revert(file) {
-      const question = `Discard the unsaved edits in all chunks of ${file.name}?`;
-      if (file.isModified && !(await confirm(question, "This cannot be undone.", "Discard")))
-        return;
-      await file.revert();
-    },
-
+    revert: async (file) => (await mayDiscard(file)) && file.revert(),
     recover: (file) => file.move(() => file.ask("recover", {})),
   };
 }
@@ -51,4 +45,11 @@ function write(file: ChunkFile, params: Omit<Params<"save">, "session">): Promis
     await file.show(view);
     if (strategy !== "none") hint(`Saved ${view.file.path}`);
   });
+}
+
+export async function mayDiscard({ name, isModified }: ChunkFile): Promise<boolean> {
+  const question = `Discard the unsaved edits in all chunks of ${name}?`;
+  return (
+    !isModified || (await confirm(question, "This cannot be undone.", "Discard")) !== undefined
+  );
 }

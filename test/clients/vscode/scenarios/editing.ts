@@ -66,18 +66,24 @@ export const editing = {
       await code.button(answer);
     };
     await editAndClose("dropped ", "Don't Save");
+    await code.noTabs();
     await code.open("close.log");
+    await code.goTo("1");
     await code.shows(shown(1));
     await editAndClose("kept ", "Cancel");
     await editAndClose("saved ", /^Save$/);
     await holds(path, `saved kept ${rows()}`);
   },
 
-  async "reverts all chunks"(code) {
+  async "reverts all chunks, once that is confirmed"(code) {
     await code.open("revert.log", rows());
     await code.edit(1, "one ");
     await code.edit(1000, "two ");
     await code.command("File: Revert File");
+    await code.button("Cancel");
+    await code.isDirty(true);
+    await code.command("File: Revert File");
+    await code.button("Discard");
     await code.shows(shown(1000));
     await code.status(/LF$/);
     await code.goTo("1");

@@ -40,7 +40,7 @@ export const modes = {
     await code.isDirty(false);
   },
 
-  async "lays out JSON on one line"(code) {
+  async "lays out JSON that is all on one line"(code) {
     const records = Array.from({ length: 2000 }, (_, id) => ({ id, name: `name ${id}` }));
     await code.open("export.json", JSON.stringify(records));
     await code.status(/JSON/);
@@ -48,7 +48,8 @@ export const modes = {
     await code.press("Control+End");
     await code.shows(/"name": ?"name 1999"/);
     await code.command("Chunks: Toggle JSON Mode");
-    await code.shows(/^1\|/);
+    await code.status(/Line 1 /);
+    await code.shows(/"id":1999/);
   },
 
   async "changes the encoding and the batch size, splits and counts"(code) {

@@ -4,7 +4,7 @@ import type { ChunkFiles } from "./chunk-files";
 import { saveFile } from "./commands/save";
 import { confirm, messageOf, report } from "./messages";
 import { reverted } from "./tabs";
-import { diskUri, SCHEME } from "./uris";
+import { diskUri, SCHEME, tabsOf } from "./uris";
 
 const NOT_FOR_CHUNKS = 'A chunk is only a part of its file. Use "Chunks: Save As" for all of it.';
 
@@ -48,6 +48,8 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
   }
 
   async readFile(uri: vscode.Uri): Promise<Uint8Array> {
+    // VS Code's own Save As reads its target first, which then has neither a session nor a tab.
+    if (!this.files.get(uri) && tabsOf(uri).length === 0) throw new Error(NOT_FOR_CHUNKS);
     const file = await this.files.open(uri);
     if (file.buffer.document?.isDirty) this.reread.add(file);
     return Buffer.from(file.buffer.text);
@@ -57,9 +59,9 @@ export class ChunkFileSystem implements vscode.FileSystemProvider {
   async writeFile(uri: vscode.Uri): Promise<void> {
     const save = this.saves.get(uri.toString());
     const file = save ? await this.files.open(uri) : this.files.get(uri);
-    if (!file) throw new Error(NOT_FOR_CHUNKS);
-    this.reread.delete(file);
-    if (file.cleaning) return;
+    if (file) this.reread.delete(file);
+    if (file?.cleaning) return;
+    if (!file || tabsOf(uri).length === 0) throw new Error(NOT_FOR_CHUNKS);
     // Auto-save stays on for a document that VS Code restored before it had its twin language.
     if (save?.isManual === false) {
       file.isAutoSaved = true;

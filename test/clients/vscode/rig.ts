@@ -34,6 +34,7 @@ const QUIET = {
   "workbench.editor.languageDetection": false,
   "editor.accessibilitySupport": "off",
   "editor.mouseWheelScrollSensitivity": 5,
+  "remote.autoForwardPorts": false,
   "telemetry.telemetryLevel": "off",
   "chat.commandCenter.enabled": false,
   "extensions.ignoreRecommendations": true,

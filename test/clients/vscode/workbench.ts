@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 
-export const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
+export const PATIENCE_MS = 60_000;
 export const START_MS = 300_000;
 const RETRY_MS = 3000;
 const POLL_MS = 100;
@@ -243,11 +243,12 @@ export class Workbench {
     });
   }
 
-  /** Leaves no editor, dialog or notification for the next test. */
+  /** Leaves no editor, dialog, notification or file for the next test. */
   async reset() {
     await this.press("Escape", "Escape");
     await this.command("View: Close All Editors");
     await this.noTabs();
     await this.command("Notifications: Clear All Notifications");
+    for (const name of readdirSync(this.folder)) rmSync(this.path(name), { recursive: true });
   }
 }

@@ -38,28 +38,23 @@ export class QueryBox {
     };
   }
 
-  /** Enter runs the first action. Closing the box stops a running one. */
+  /** Enter runs the first action. Closing the box, or another pattern, stops a running one. */
   show(file: ChunkFile, title: string, actions: Action[]): vscode.InputBox {
     const box = vscode.window.createInputBox();
     const toggles = Object.keys(OPTIONS) as Option[];
     let running = new AbortController();
-    const run = async (index: number) => {
-      this.pattern = box.value;
-      const query = this.query(file);
-      if (!query || !actions[index]) return;
+    let presses = Promise.resolve();
+    const stop = () => {
       running.abort();
       running = new AbortController();
-      const { signal } = running;
-      const { Info, Error: Failure } = vscode.InputBoxValidationSeverity;
-      box.busy = true;
-      const note = await actions[index].run(query, signal).then(
-        (message) => (message === undefined ? undefined : { message, severity: Info }),
-        (error) => ({ message: messageOf(error), severity: Failure }),
-      );
-      if (signal.aborted) return;
       box.busy = false;
-      if (note) box.validationMessage = note.message ? note : undefined;
-      else box.hide();
+      box.validationMessage = undefined;
+    };
+    // Each press goes on from where the one before it ended.
+    const run = (index: number) => {
+      this.pattern = box.value;
+      const [query, action, { signal }] = [this.query(file), actions[index], running];
+      if (query && action) presses = presses.then(() => perform(box, action, query, signal));
     };
 
     box.title = title;
@@ -69,13 +64,11 @@ export class QueryBox {
       ...actions.map(({ icon, tooltip }) => button(icon, tooltip)),
     ];
     box.onDidAccept(() => run(0));
-    box.onDidChangeValue(() => {
-      box.validationMessage = undefined;
-    });
+    box.onDidChangeValue(stop);
     box.onDidTriggerButton((pressed) => {
       const index = box.buttons.indexOf(pressed);
       if (index < toggles.length) this.toggle(toggles[index]);
-      else void run(index - toggles.length);
+      else run(index - toggles.length);
     });
     box.onDidHide(() => {
       running.abort();
@@ -134,6 +127,20 @@ export class QueryBox {
     if (view.chunk.mode === "hex" || text === this.lastMatch) return undefined;
     return this.options.has("regex") ? text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&") : text;
   }
+}
+
+async function perform(box: vscode.InputBox, action: Action, query: Query, signal: AbortSignal) {
+  if (signal.aborted) return;
+  const { Info, Error: Failure } = vscode.InputBoxValidationSeverity;
+  box.busy = true;
+  const note = await action.run(query, signal).then(
+    (message) => message && { message, severity: Info },
+    (error) => ({ message: messageOf(error), severity: Failure }),
+  );
+  if (signal.aborted) return;
+  box.busy = false;
+  if (note) box.validationMessage = note;
+  else box.hide();
 }
 
 function button(icon: string, tooltip: string): vscode.QuickInputButton {

@@ -17,9 +17,11 @@ import { moreRow, type Row, Tree } from "./tree";
 
 /** Chunks, and hits within a chunk, come so many at a time. */
 const PAGE = 100;
+/** The chunks that hold the first so many hits start out expanded. */
+const EXPANDED_HITS = 30;
 const REFRESH_INTERVAL_MS = 300;
 /** A row starts at most this far before its first match, which a narrow view would hide. */
-const LEAD = 24;
+const LEAD = 8;
 const LONGEST_LABEL = 300;
 
 interface Listing {
@@ -144,7 +146,7 @@ export class Matches {
     const limit = PAGE * (listing.pages.get("chunks") ?? 1);
     const page = await this.whileListed(
       listing,
-      ask(listing.file.client, "occur/chunks", { occur, limit }),
+      listing.file.client.request("occur/chunks", { occur, limit }),
     );
     if (!page) return [];
     const listed = page.chunks.reduce((sum, chunk) => sum + chunk.matchedLines, 0);
@@ -154,7 +156,8 @@ export class Matches {
       id: `${occur}/${chunk.index}`,
       label: `Chunk ${number(chunk.index + 1)}`,
       description: counted(chunk.matchedLines, "line"),
-      collapsibleState: i === 0 || listing.summary.total <= PAGE ? Expanded : Collapsed,
+      collapsibleState:
+        i === 0 || chunk.from + chunk.matchedLines <= EXPANDED_HITS ? Expanded : Collapsed,
       children: () => this.hits(listing, chunk),
     }));
     return page.next === undefined ? rows : [...rows, this.more(listing, "chunks", "More chunks")];
@@ -166,7 +169,7 @@ export class Matches {
     const limit = Math.min(matchedLines, PAGE * (listing.pages.get(index) ?? 1));
     const page = await this.whileListed(
       listing,
-      ask(file.client, "occur/page", { occur, from, limit }),
+      file.client.request("occur/page", { occur, from, limit }),
     );
     const rows: Row[] = (page?.hits ?? []).map((hit, i) => ({
       id: `${occur}/${index}/${i}`,

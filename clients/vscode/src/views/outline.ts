@@ -26,6 +26,10 @@ export class Outline {
     const { view } = this.tree;
     return [
       view,
+      view.onDidChangeVisibility(({ visible }) => {
+        this.revealed = undefined;
+        if (visible) this.refreshSoon();
+      }),
       this.files.onDidChange(() => this.update()),
       this.files.onDidEndSession((file) => {
         if (file === this.file) this.file = undefined;
@@ -48,6 +52,10 @@ export class Outline {
     [this.file, this.state] = [file, state];
     this.tree.view.description = file?.name;
     void setContext("hasFiles", this.files.all.length > 0);
+    this.refreshSoon();
+  }
+
+  private refreshSoon(): void {
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
       this.tree.refresh();
@@ -58,7 +66,8 @@ export class Outline {
     const { file, span } = this;
     if (!file) return [];
     const { from, to } = span;
-    const { chunks, next } = await file.ask("chunk/list", { from, limit: to - from });
+    const params = { session: file.view.session, from, limit: to - from };
+    const { chunks, next } = await file.client.request("chunk/list", params);
     const rows = chunks.map((chunk) => this.row(file, chunk));
     this.revealOnce(rows[chunks.findIndex(({ index }) => index === file.view.chunk.index)]);
     const more = (label: string, wider: typeof span) =>

@@ -4,6 +4,15 @@ const [LEFT, RIGHT] = [".editor.original", ".editor.modified"];
 const STATUS = '[id="chunkls.chunkls.differences"]';
 
 export const comparing = {
+  async "compares the two files that are selected in the Explorer"(code) {
+    for (const name of ["a1.log", "a2.log"]) code.file(name, rows());
+    await (await code.explorerRow("a1.log")).click();
+    await code.treeRow("a2.log").click({ modifiers: ["Control"] });
+    await code.treeRow("a2.log").click({ button: "right" });
+    await code.menuItem("Compare in Chunks");
+    await code.notification(/a1.log and a2.log have the same lines/);
+  },
+
   async "steps through the differences of two whole files, and copies one"(code) {
     const changed = rows().replace(row(900), "added\n$&").replace(row(2400), "changed");
     const path = code.file("b.log", changed);

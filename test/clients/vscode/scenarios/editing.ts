@@ -23,6 +23,28 @@ export const editing = {
     await code.status(/LF$/);
   },
 
+  async "edits UTF-16 after an emoji, in a chunk that starts with U+FEFF"(code) {
+    const text = `\ufeff${rows(127)}${"x".repeat(14)}\n\ufeff😀 end\n`;
+    const path = await code.open("wide.txt", Buffer.from(text, "utf16le"));
+    await code.goTo("129");
+    await code.status(/Chunk 2\/2 · Line 129 .* UTF-16LE/);
+    await code.press("End", "Backspace");
+    await code.type("D");
+    await code.press("Control+s");
+    await holds(path, Buffer.from(text.replace("😀 end", "😀 enD"), "utf16le").toString("latin1"));
+  },
+
+  async "keeps what is typed while a save runs"(code) {
+    const path = await code.open("busy.log", rows());
+    await code.edit(1, "a");
+    await code.press("Control+s", "b", "Control+s", "c");
+    await code.goTo("1000");
+    await code.shows(shown(1000));
+    await code.press("Control+s");
+    await holds(path, `abc${rows()}`);
+    await code.isDirty(false);
+  },
+
   async "keeps edits while paging, and auto-save does not write them"(code) {
     const path = await code.open("keep.log", rows());
     await code.edit(1, "one ");
@@ -91,15 +113,29 @@ export const editing = {
     await code.isDirty(false);
   },
 
-  async "saves the whole file under another name"(code) {
+  async "saves the whole file under another name, and never one chunk"(code) {
     const path = await code.open("source.log", rows());
     await code.edit(1000, "two ");
+    await code.command("File: Save As");
+    await code.choosePath("Save As", code.path("target.log"));
+    await code.notification(/A chunk is only a part of its file/);
     await code.press("Control+Shift+s");
     await code.choosePath("Save the Whole File As", code.path("target.log"));
     await holds(code.path("target.log"), rows().replace(row(1000), "two $&"));
     await code.sees(".tab .label-name", /^target.log$/);
     await code.shows(/^\d{3}\|/);
     await holds(path, rows());
+  },
+
+  async "keeps VS Code's own Save As from writing a chunk into another file"(code) {
+    const other = code.file("other.log", rows(1000, 5001));
+    await code.open("this.log", rows());
+    await code.command("File: Save As");
+    await code.choosePath("Save As", other);
+    await code.sees(".quick-input-widget", /already exists/);
+    await code.button("OK");
+    await code.notification(/A chunk is only a part of its file/);
+    await holds(other, rows(1000, 5001));
   },
 
   async "keeps typing that the encoding cannot hold, until it is put right"(code) {

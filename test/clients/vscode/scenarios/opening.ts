@@ -31,6 +31,16 @@ export const opening = {
     );
   },
 
+  async "opens again with Reopen Closed Editor"(code) {
+    await code.open("again.log", rows());
+    await code.command("View: Close Editor");
+    await code.noTabs();
+    await code.command("View: Reopen Closed Editor");
+    await code.shows(shown(1));
+    await code.press("Alt+PageDown");
+    await code.shows(shown(257));
+  },
+
   async "offers itself for a file of 5 GiB, and finds its end"(code) {
     const path = code.file("huge.log", rows());
     truncateSync(path, 5 * 2 ** 30);

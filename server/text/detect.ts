@@ -1,17 +1,14 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import type * as Chardet from "chardet";
 import type { Eol } from "../../protocol/view";
 import { type Codec, codePointOf, INVALID, lengthOf } from "./codec";
 import { codecFor, plainName, statefulEncoding, TextFormat } from "./format";
+import { evidenceIn, guessesFor } from "./guess";
 import { UNICODE_CODECS, utf8, WIDE_CODECS } from "./unicode";
 
 /** How much of a sample the slower tests look at. */
 const CLOSE_LOOK = 16 * 1024;
 /** Fewer invalid bytes than this share are damage, and no sign of another encoding. */
 const STRAY_SHARE = 1 / 20_000;
-/** Below this confidence of chardet's, the commonest legacy page is the better guess. */
-const LEAST_CONFIDENCE = 15;
-const FALLBACK = "windows-1252";
 
 const ISO_2022_DESIGNATIONS = {
   "ISO-2022-JP": ["\x1b$B", "\x1b$@", "\x1b$(D"],
@@ -22,7 +19,7 @@ const ISO_2022_DESIGNATIONS = {
 /**
  * Tells a file's format from samples of it: the first from its start, and each from an offset that
  * is a multiple of 4. The encoding is the chosen one, else the BOM's, else UTF-16 or UTF-32 by its
- * zeros, else UTF-8 if the samples are mostly valid, else chardet's guess.
+ * zeros, else UTF-8 if the samples are mostly valid, else a guess.
  */
 export function detectFormat(samples: readonly Buffer[], chosen?: string): TextFormat {
   const codec = chosen === undefined ? detectCodec(samples) : chosenCodec(samples[0], chosen);
@@ -109,24 +106,12 @@ function endOfWholeUtf8(sample: Buffer): number {
 }
 
 function guessLegacy(samples: readonly Buffer[]): Codec {
-  // Loaded late, like iconv-lite.
-  const chardet: typeof Chardet = require("chardet");
-  // Plain ASCII lines tell nothing, and would drown the few that do.
-  const lines = samples.flatMap((sample) => sample.toString("latin1").split(/(?<=[\r\n])/));
-  const telling = lines.filter((line) => /[\x80-\xff]/.test(line)).map(aroundHighBytes);
-  const evidence = Buffer.from(telling.join("").slice(0, CLOSE_LOOK), "latin1");
-  for (const { name, confidence } of chardet.analyse(evidence)) {
-    if (confidence < LEAST_CONFIDENCE) break;
-    if (/^(UTF|ISO-2022|ASCII|IBM42)/.test(name)) continue;
-    const codec = codecFor(name);
-    const { total, invalid } = census(evidence, codec);
-    if (invalid <= total / 100) return codec;
-  }
-  return codecFor(FALLBACK);
-}
-
-function aroundHighBytes(line: string): string {
-  return line.slice(Math.max(0, line.search(/[\x80-\xff]/) - 256));
+  const evidence = evidenceIn(samples);
+  const fits = (name: string) => {
+    const { total, invalid } = census(evidence, codecFor(name));
+    return invalid <= total / 100;
+  };
+  return codecFor(guessesFor(evidence).find(fits) ?? "windows-1252");
 }
 
 function detectEol(samples: readonly Buffer[], codec: Codec): Eol {

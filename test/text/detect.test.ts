@@ -71,6 +71,34 @@ for (const [encoding, line] of DETECTED) {
   });
 }
 
+test("a few foreign words among ASCII are enough", async () => {
+  const cases = [
+    ["gbk", "name 中文 ok"],
+    ["gbk", "错误：无法连接数据库"],
+    ["gbk", "用户 张三 登录"],
+    ["shift_jis", "エラー: 接続できません"],
+    ["shift_jis", "表示"],
+    ["big5", "錯誤：無法連接資料庫"],
+    ["euc-kr", "오류: 연결할 수 없습니다"],
+    ["euc-jp", "エラー: 接続できません"],
+    ["windows-1251", "Ошибка диска"],
+    ["windows-1251", "user=Иван"],
+    ["koi8-r", "Ошибка диска"],
+    ["latin1", "café"],
+    ["latin1", "Größe über Maß"],
+    ["latin1", "ação não à 5°"],
+    ["windows-1252", "“quoted” it’s – €5"],
+  ];
+  for (const [encoding, words] of cases) {
+    for (const text of [
+      `${words}\n`,
+      `the request of ${words} was sent to the other server\n`.repeat(50),
+    ]) {
+      assert.equal((await open(viaIconv(text, encoding))).chunk.text, text);
+    }
+  }
+});
+
 test("a BOM tells the encoding, and is not shown", async () => {
   for (const encoding of UNICODE) {
     const { file, chunk } = await open(viaIconv("\uFEFF日\uFEFF", encoding));

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { KiB } from "../../../protocol/limits";
 import { type Connection, withServer } from "../support/connection";
-import { EXIT } from "../support/exit";
+import { EXIT, warn } from "../support/exit";
 import { encodingOption, examples, jsonOption, parseCount } from "../support/options";
 import { print, printJson } from "../support/output";
 import { type QueryOptions, toQuery, withQuery } from "../support/query";
@@ -58,7 +58,7 @@ async function search(
   options: SearchOptions,
 ): Promise<void> {
   const { encoding, invertMatch: invert, maxCount: stopAfter } = options;
-  const { session } = await connection.client.request("open", {
+  const { session, file } = await connection.client.request("open", {
     path,
     encoding,
     mode: "text",
@@ -71,6 +71,12 @@ async function search(
   if (stopAfter === 0) return;
   if (options.count) await count(connection, selection, options);
   else await list(connection, selection, options);
+  const isGuess = encoding === undefined && !file.encoding.startsWith("utf");
+  if (process.exitCode === EXIT.no && isGuess && /\P{ASCII}/u.test(pattern)) {
+    warn(
+      `${path} was read as ${file.encoding}, which is a guess. If that is wrong, give --encoding.`,
+    );
+  }
 }
 
 async function count(

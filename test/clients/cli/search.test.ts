@@ -223,3 +223,11 @@ test("a terminal gets colours unless NO_COLOR is set, and no control character o
   assert.ok(!plain.stdout.includes("\x1b[01;31m"));
   assert.ok((await chunklsOnTerminal(box, args)).stdout.includes("\x1b[01;31m\x1b[Ka\x1b[m"));
 });
+
+test("finding no foreign word in a guessed encoding names the guess", async (t) => {
+  const box = sandbox(t);
+  const path = box.file(Buffer.from("caf\xe9\n", "latin1"));
+  const { status, stderr } = await chunkls(box, ["search", "cafι", path]);
+  assert.equal(status, 1);
+  assert.match(String(stderr), /read as windows-1252.*--encoding/);
+});

@@ -112,11 +112,15 @@ export class Workbench {
     const box = this.page.locator(BOX).filter({ hasText: title, visible: true });
     await box.locator(".monaco-list-row").first().waitFor();
     await box.locator("input[type=text]").fill(path);
-    // It passes over a press while it is still listing the folder.
-    await eventually(async () => {
+    await this.submit(box, path, box.getByRole("button", { name: "OK" }));
+  }
+
+  /** A box passes over Enter while it lists a folder, or while a new window takes the focus. */
+  private submit(box, text, control) {
+    return eventually(async () => {
       if (!(await box.isVisible())) return;
-      await box.locator("input[type=text]").fill(path, { timeout: RETRY_MS });
-      await box.getByRole("button", { name: "OK" }).click({ timeout: RETRY_MS });
+      await box.locator("input[type=text]").fill(text, { timeout: RETRY_MS });
+      await control.press("Enter", { timeout: RETRY_MS });
       await box.waitFor({ state: "hidden", timeout: RETRY_MS });
     });
   }
@@ -164,8 +168,9 @@ export class Workbench {
 
   async goTo(target) {
     await this.press("Control+g");
-    await this.answer("Go to", target);
-    await this.page.locator(BOX).waitFor({ state: "hidden" });
+    const box = this.page.locator(BOX).filter({ hasText: "a percentage", visible: true });
+    await box.waitFor();
+    await this.submit(box, target, box.locator("input[type=text]"));
   }
 
   /** Types at the start of a line of the file. */

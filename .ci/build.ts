@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
@@ -28,7 +29,6 @@ const PROGRAMS = {
   mcp: "clients/mcp/main.ts",
   client: "clients/node/index.ts",
   server: "server/launch.ts",
-  "server-main": "server/main.ts",
   worker: "server/worker.ts",
 };
 
@@ -49,6 +49,20 @@ const lateLibraries: Plugin = {
     bundler.onResolve({ filter: new RegExp(`^(${LATE_LIBRARIES.join("|")})$`) }, ({ path }) => ({
       path: `./${path}.js`,
       external: true,
+    }));
+  },
+};
+
+/** The LSP libraries load these for parts that the server never uses. */
+const lateBuiltins: Plugin = {
+  name: "late-builtins",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(crypto|child_process)$/ }, ({ path }) => ({
+      path,
+      namespace: "late",
+    }));
+    bundler.onLoad({ filter: /./, namespace: "late" }, ({ path }) => ({
+      contents: `module.exports = new Proxy({}, { get: (_, name) => require("node:${path}")[name] });`,
     }));
   },
 };
@@ -79,17 +93,20 @@ function declareTypes(): void {
   node("node_modules/typescript/bin/tsc", ...options.split(" "), ...paths);
 }
 
-/** Runs the server through its first requests, and saves the bytecode of all that those needed. */
+/** Runs the server up to a first chunk, and saves the bytecode of all that those needed. */
 function saveBytecode(): void {
+  if (!isAscii(readFileSync(join(dist, "server-main.js"))))
+    throw new Error("The server's bundle is not ASCII");
   const requests = [
     ["initialize", { capabilities: {}, initializationOptions: { journal: false } }],
     ["open", { path: "dist/server-main.js", readOnly: true }],
-    ["chunk/goto", { session: 1, line: 2 }],
-    ["search", { session: 1, query: { pattern: "a.b" } }],
     ["shutdown"],
+    ["exit"],
   ];
   const input = requests
-    .map(([method, params], id) => JSON.stringify({ jsonrpc: "2.0", id, method, params }))
+    .map(([method, params], id) =>
+      JSON.stringify({ jsonrpc: "2.0", id: method === "exit" ? undefined : id, method, params }),
+    )
     .map((body) => `Content-Length: ${body.length}\r\n\r\n${body}`)
     .join("");
   const program = `const { script, bytecodePath } = require("./dist/server.js");
@@ -114,6 +131,18 @@ async function main(): Promise<void> {
       entryPoints: PROGRAMS,
       plugins: [lateLibraries],
       supported: { "dynamic-import": false },
+    }),
+    build({
+      ...common,
+      entryPoints: { "server-main": "server/main.ts" },
+      plugins: [lateLibraries, lateBuiltins],
+      supported: { "dynamic-import": false },
+      // As server/launch.ts wants it: one function, in ASCII, and short.
+      banner: { js: "(function (require, __dirname, __filename) {" },
+      footer: { js: "})" },
+      minify: true,
+      legalComments: "none",
+      lineLimit: 200,
     }),
     build({
       ...common,

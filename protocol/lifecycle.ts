@@ -3,7 +3,7 @@ import { flag, natural, positive } from "./declare";
 
 /** The `initializationOptions` of `initialize`. Sizes are bytes. */
 export const settings = z.object({
-  /** The batch size that sessions start with. Default 256 KiB. */
+  /** The batch size that sessions start with. Default 128 KiB. */
   batchSize: z.optional(positive),
   /** The greatest batch size that tuning picks. Default 4 MiB. */
   maxBatchSize: z.optional(positive),

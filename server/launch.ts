@@ -8,9 +8,9 @@ const filename = join(__dirname, "server-main.js");
 
 export const bytecodePath = join(__dirname, "server-main.bytecode");
 
-export const script = new Script(
-  `(function (require, __dirname, __filename) {${readFileSync(filename, "utf8")}\n})`,
-  { filename, cachedData: existsSync(bytecodePath) ? readFileSync(bytecodePath) : undefined },
-);
+export const script = new Script(readFileSync(filename).toString("latin1"), {
+  filename,
+  cachedData: existsSync(bytecodePath) ? readFileSync(bytecodePath) : undefined,
+});
 
 script.runInThisContext()(require, __dirname, filename);

@@ -1,4 +1,4 @@
-import { ResponseError } from "vscode-languageserver/node";
+import { ResponseError } from "vscode-jsonrpc/node";
 import { ChunkError, INVALID_PARAMS, REQUEST_FAILED } from "../../protocol/errors";
 import { explain } from "../io/system-error";
 

@@ -6,7 +6,7 @@ import {
   ErrorCodes,
   type Message,
   ResponseError,
-} from "vscode-languageserver/node";
+} from "vscode-jsonrpc/node";
 import { KiB, LIMITS, limitError } from "../../protocol/limits";
 import { toResponseError } from "./errors";
 

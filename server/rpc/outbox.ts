@@ -1,5 +1,5 @@
 import type { Writable } from "node:stream";
-import { AbstractMessageWriter, type Message } from "vscode-languageserver/node";
+import { AbstractMessageWriter, type Message } from "vscode-jsonrpc/node";
 import { escapeByte } from "../../protocol/escapes";
 import { MiB } from "../../protocol/limits";
 import { Verbatim } from "./verbatim";

@@ -1,10 +1,10 @@
 import {
   type CancellationToken,
-  type Connection,
   ErrorCodes,
   ProgressType,
   ResponseError,
-} from "vscode-languageserver/node";
+} from "vscode-jsonrpc/node";
+import type { Connection } from "vscode-languageserver/node";
 import * as z from "zod/mini";
 import type { AnyRequest, ParamsOf, PartOf, ResultOf } from "../../protocol/declare";
 import type { Work } from "../io/work";
@@ -37,6 +37,7 @@ export class Router {
     string,
     { request: AnyRequest; handler: Handler<AnyRequest> }
   >();
+  private readonly later: (() => void)[] = [];
   private readonly running = new Set<Running>();
 
   constructor(
@@ -49,6 +50,15 @@ export class Router {
       request,
       handler: handler as unknown as Handler<AnyRequest>,
     });
+  }
+
+  /** `route` runs at `load`, or at the first request that has no handler without it. */
+  handleLater(route: () => void): void {
+    this.later.push(route);
+  }
+
+  load(): void {
+    for (const route of this.later.splice(0)) route();
   }
 
   async dispatch(
@@ -88,6 +98,7 @@ export class Router {
   }
 
   private async run(method: string, raw: unknown, signal: AbortSignal): Promise<object> {
+    if (!this.routes.has(method)) this.load();
     const route = this.routes.get(method);
     if (!route)
       throw new ResponseError(ErrorCodes.MethodNotFound, `There is no method "${method}".`);

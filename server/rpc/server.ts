@@ -12,20 +12,16 @@ import { type PositionEncoding, settings } from "../../protocol/lifecycle";
 import { checkLimit } from "../../protocol/limits";
 import { Engine } from "../scan/engine";
 import { Workspace } from "../session/workspace";
-import { routeDiff } from "./diff";
 import { toResponseError } from "./errors";
 import { FrameReader } from "./frames";
-import { routeOccur } from "./occur";
 import { Outbox } from "./outbox";
 import { parseParams } from "./params";
-import { routeRead } from "./read";
 import { Router } from "./router";
-import { routeSave } from "./save";
-import { routeSearch } from "./search";
 import { routeSession } from "./session";
+import type * as WholeFile from "./whole-file";
 
-/** Workers start this long after `initialize`, so that they do not hold up the first chunk. */
-const WARM_UP_DELAY_MS = 40;
+/** What the first chunk does not need starts this long after `initialize`, if not asked for sooner. */
+const WARM_UP_DELAY_MS = 60;
 /** When the client leaves, its last requests get this long before they are stopped. */
 const PARTING_MS = 1000;
 const MOST_QUEUED = 10_000;
@@ -62,14 +58,19 @@ export function serve(input: Readable, output: Writable): void {
     workspace = new Workspace(engine, positionEncoding, (method, params) => {
       if (!outbox.isBackedUp) void connection.sendNotification(method, params);
     });
-    for (const route of [routeSession, routeSearch, routeOccur, routeSave, routeDiff, routeRead]) {
-      route(router, workspace);
-    }
+    routeSession(router, workspace);
+    router.handleLater(() => {
+      const { routeWholeFile }: typeof WholeFile = require("./whole-file");
+      routeWholeFile(router, workspace as Workspace);
+    });
     // Here, since the library sets a handler of its own just before.
     connection.onNotification("window/workDoneProgress/cancel", (params: unknown) =>
       router.cancel(Object(params).token),
     );
-    setTimeout(() => engine.pool.warm(), WARM_UP_DELAY_MS).unref();
+    setTimeout(() => {
+      engine.pool.warm();
+      router.load();
+    }, WARM_UP_DELAY_MS).unref();
     return {
       serverInfo: { name, version },
       capabilities: { positionEncoding, textDocumentSync: TextDocumentSyncKind.None },

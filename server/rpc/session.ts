@@ -7,12 +7,9 @@ import {
   chunkShown,
 } from "../../protocol/chunk";
 import { chunkEdit, redo, undo } from "../../protocol/edit";
-import { chunkList, split } from "../../protocol/outline";
 import { close, open } from "../../protocol/session";
 import { editChunk, travel } from "../session/edit";
 import { configure, goTo, step } from "../session/navigate";
-import { listChunks, splitChunks } from "../session/outline";
-import type { Session } from "../session/session";
 import { noteShown } from "../session/tuning";
 import type { Workspace } from "../session/workspace";
 import type { Router } from "./router";
@@ -42,22 +39,6 @@ export function routeSession(router: Router, workspace: Workspace): void {
   });
   router.handle(chunkShown, (params) =>
     workspace.inTurn(params.session, "read", (session) => noteShown(session, params)),
-  );
-
-  /** Starts a walk in the session's turn and awaits it outside, so that paging goes on. */
-  async function beside<T>(id: number, walk: (session: Session) => Promise<T>): Promise<T> {
-    const { walking } = await workspace.use(id, "read", (session) => {
-      const walking = walk(session);
-      walking.catch(() => {});
-      return { walking };
-    });
-    return walking;
-  }
-  router.handle(chunkList, (params, work) =>
-    beside(params.session, (session) => listChunks(session, params, work)),
-  );
-  router.handle(split, (params, work) =>
-    beside(params.session, (session) => splitChunks(session, params, work)),
   );
 
   router.handle(chunkEdit, (params, work) =>

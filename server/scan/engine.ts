@@ -14,7 +14,7 @@ export class Engine {
 
   constructor(settings: Settings = {}) {
     this.settings = {
-      batchSize: 256 * KiB,
+      batchSize: 128 * KiB,
       maxBatchSize: 4 * MiB,
       indexLimit: 16 * GiB,
       cacheSize: 8 * MiB,

@@ -47,7 +47,7 @@ export class Decoded implements MappedText {
     }
     if (index < this.index) this.seek(0, this.start);
     if (this.uniform) this.hopTo(index);
-    while (this.index < index) this.step();
+    while (this.index < index) this.advance(index - this.index);
     return this.start + this.at;
   }
 
@@ -59,7 +59,7 @@ export class Decoded implements MappedText {
       return isLeadSurrogate(this.text.charCodeAt(index - 1)) ? index + 1 : index;
     }
     if (at < this.at) this.seek(0, this.start);
-    while (this.at < at) this.step();
+    while (this.at < at) this.advance(at - this.at);
     return this.index;
   }
 
@@ -83,18 +83,21 @@ export class Decoded implements MappedText {
     return ending;
   }
 
-  private step(): void {
+  /** Moves over a run of up to `most` plain ASCII characters, or else over one character. */
+  private advance(most: number): void {
+    const { bytes, at } = this;
     const { codec } = this.format;
-    const code = this.text.charCodeAt(this.index);
-    if (code < 0x80 && codec.ascii && code !== LF) {
-      this.index++;
-      this.at++;
-      return;
-    }
+    // Inside the escapes of an invalid sequence, a byte may look like ASCII.
+    const isPlain = codec.ascii && this.text.charCodeAt(this.index) < 0x80;
+    let run = 0;
+    while (isPlain && run < most && bytes[at + run] > CR && bytes[at + run] < 0x80) run++;
+    this.index += run;
+    this.at += run;
+    if (run > 0) return;
     const codePoint = this.text.codePointAt(this.index) as number;
     this.index += codePoint > 0xffff ? 2 : 1;
     if (isEscape(codePoint)) this.at++;
-    else if (code === LF && this.format.isCrlf(this.bytes, this.at)) this.at += 2 * codec.unit;
+    else if (codePoint === LF && this.format.isCrlf(this.bytes, this.at)) this.at += 2 * codec.unit;
     else this.at += lengthOf(codec.read(this.bytes, this.at));
   }
 
@@ -107,7 +110,7 @@ export class Decoded implements MappedText {
       const stop = Math.min(this.newline, index);
       this.at += (stop - this.index) * unit;
       this.index = stop;
-      if (stop < index) this.step();
+      if (stop < index) this.advance(1);
     }
   }
 }

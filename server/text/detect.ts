@@ -10,6 +10,10 @@ const CLOSE_LOOK = 16 * 1024;
 /** Fewer invalid bytes than this share are damage, and no sign of another encoding. */
 const STRAY_SHARE = 1 / 20_000;
 
+/** Bell, tabs, line ends and escape are left out: logs have them. */
+const isControl = (code: number) => code < 7 || (code > 13 && code < 27);
+const CONTROL_BYTES = [...Array(32).keys()].filter(isControl);
+
 const ISO_2022_DESIGNATIONS = {
   "ISO-2022-JP": ["\x1b$B", "\x1b$@", "\x1b$(D"],
   "ISO-2022-KR": ["\x1b$)C"],
@@ -28,7 +32,9 @@ export function detectFormat(samples: readonly Buffer[], chosen?: string): TextF
 
 /** Whether the start of a file holds so many NULs or control characters that it is no text. */
 export function looksBinary(head: Buffer, codec: Codec): boolean {
-  const { total, controls } = census(head.subarray(0, CLOSE_LOOK), codec);
+  const bytes = head.subarray(0, CLOSE_LOOK);
+  if (!CONTROL_BYTES.some((byte) => bytes.includes(byte))) return false;
+  const { total, controls } = census(bytes, codec);
   return controls >= 4 && controls > total / 25;
 }
 
@@ -140,7 +146,7 @@ function census(bytes: Buffer, codec: Codec) {
     const character = codec.read(bytes, at);
     const codePoint = codePointOf(character);
     if (codePoint === INVALID) counts.invalid++;
-    else if (codePoint < 7 || (codePoint > 13 && codePoint < 27)) counts.controls++;
+    else if (isControl(codePoint)) counts.controls++;
     else if (codePoint < 0x80) counts.ascii++;
     if (codePoint === 0x0a || codePoint === 0x0d) counts.newlines++;
     at += lengthOf(character);

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, ftruncateSync, openSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { MiB } from "../../protocol/limits";
+import { KiB, MiB } from "../../protocol/limits";
 import { closeFile } from "../io/disk-file";
 import { type FileSource, fileSource, type Piece } from "../io/source";
 import { stateFolder } from "../io/state-folder";
@@ -10,6 +10,12 @@ import type { Stash } from "./stash";
 
 /** Syncing this often lets the disk work while the file is written, and leaves little for the end. */
 const SYNC_EVERY = 32 * MiB;
+
+/**
+ * The best size for an `append`. Linux backs a larger write with larger pages, and in a virtual
+ * machine those can cost several times as much to touch.
+ */
+export const APPEND_SIZE = 256 * KiB;
 
 /** A temporary file with a name: the result of a large replace, or the copy that a save makes. */
 export class Spill {

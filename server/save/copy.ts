@@ -7,9 +7,8 @@ import {
   renameSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { MiB } from "../../protocol/limits";
 import { attempt, readPieces, syncAll, syncFolder, together } from "../document/disk";
-import { Spill } from "../document/spill";
+import { APPEND_SIZE, Spill } from "../document/spill";
 import { type DiskFile, statOrNothing } from "../io/disk-file";
 import type { Snapshot } from "../io/snapshot";
 import { totalLength } from "../io/source";
@@ -21,7 +20,6 @@ import type { Commit, Job } from "./job";
 import { bytesAt } from "./probes";
 import { freeRoom, holesOf } from "./room";
 
-const BLOCK = 2 * MiB;
 /** What `rename` says of a file that is a mount point, or that the folder's sticky bit guards. */
 const IRREPLACEABLE = ["EBUSY", "EXDEV", "EPERM", "EACCES"];
 
@@ -78,7 +76,7 @@ function holesIn(file: DiskFile | undefined, { pieces }: Snapshot): number {
   if (!file) return 0;
   const used = totalLength(pieces.filter(({ source }) => source === file.source));
   const holes = holesOf(file) - (file.size - used);
-  return holes >= BLOCK ? holes : 0;
+  return holes >= APPEND_SIZE ? holes : 0;
 }
 
 function takeOwner(fd: number, { uid, gid }: BigIntStats): boolean {
@@ -90,10 +88,10 @@ function takeOwner(fd: number, { uid, gid }: BigIntStats): boolean {
 /** Reads the next block while the last one is written, and those before it are synced. */
 async function fill(copy: Spill, content: Snapshot, keepsHoles: boolean, work: Work) {
   const { size } = content;
-  const rooms = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(BLOCK, size)));
-  const zeros = Buffer.alloc(keepsHoles ? BLOCK : 0);
+  const rooms = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(APPEND_SIZE, size)));
+  const zeros = Buffer.alloc(keepsHoles ? APPEND_SIZE : 0);
   const read = (at: number) =>
-    readPieces(content.slice(at, Math.min(size, at + BLOCK)), rooms.reverse()[0]);
+    readPieces(content.slice(at, Math.min(size, at + APPEND_SIZE)), rooms.reverse()[0]);
   const write = async (bytes: Buffer) =>
     bytes.equals(zeros) ? copy.appendHole(bytes.length) : copy.append(bytes);
   for (let at = 0, bytes = await read(0); at < size; ) {
@@ -122,7 +120,7 @@ function finisher({ document, realPath, existing }: Job): Commit["finish"] {
     await syncFolder(dirname(realPath));
     // What was appended to the old file after the last look at it would go with that file.
     while (old && fstatSync(old.source.fd).size > carried) {
-      const late = bytesAt(old.source.fd, carried, BLOCK);
+      const late = bytesAt(old.source.fd, carried, APPEND_SIZE);
       appendFileSync(realPath, late, { flush: true });
       carried += late.length;
     }

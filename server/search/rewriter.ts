@@ -1,10 +1,8 @@
-import { MiB } from "../../protocol/limits";
-import type { Spill } from "../document/spill";
+import { APPEND_SIZE, type Spill } from "../document/spill";
 import type { Snapshot } from "../io/snapshot";
 import { checkCancelled, type Work } from "../io/work";
 import type { Batch } from "./replace";
 
-const BUFFER_SIZE = MiB;
 /** Below this length a loop copies faster than a call into the runtime does. */
 const SHORT = 32;
 
@@ -12,11 +10,11 @@ const SHORT = 32;
 export class Rewriter {
   // One allocation holds the input and two outputs, one filling while the other is written, so
   // that kept bytes move with `copyWithin`, which makes no view for each.
-  private readonly memory = Buffer.allocUnsafeSlow(3 * BUFFER_SIZE);
+  private readonly memory = Buffer.allocUnsafeSlow(3 * APPEND_SIZE);
   private inputStart = 0;
   private inputEnd = 0;
-  private outputBase = BUFFER_SIZE;
-  private outputAt = BUFFER_SIZE;
+  private outputBase = APPEND_SIZE;
+  private outputAt = APPEND_SIZE;
   private writing: Promise<void> = Promise.resolve();
 
   /** `at` is the snapshot's next byte to copy or drop. */
@@ -53,7 +51,7 @@ export class Rewriter {
   }
 
   private get room(): number {
-    return this.outputBase + BUFFER_SIZE - this.outputAt;
+    return this.outputBase + APPEND_SIZE - this.outputAt;
   }
 
   /** Copies on up to `end`. False if the output filled first. */
@@ -63,7 +61,7 @@ export class Rewriter {
       if (this.room === 0) return false;
       if (this.at >= this.inputEnd) {
         this.inputStart = this.at;
-        this.inputEnd = Math.min(this.snapshot.size, this.at + BUFFER_SIZE);
+        this.inputEnd = Math.min(this.snapshot.size, this.at + APPEND_SIZE);
         this.snapshot.readInto(memory.subarray(0, this.inputEnd - this.at), this.at);
       }
       const length = Math.min(end - this.at, this.inputEnd - this.at, this.room);
@@ -91,6 +89,6 @@ export class Rewriter {
     this.writing = this.spill.append(this.memory.subarray(this.outputBase, this.outputAt));
     // A failure surfaces at the next flush.
     this.writing.catch(() => {});
-    this.outputBase = this.outputAt = 3 * BUFFER_SIZE - this.outputBase;
+    this.outputBase = this.outputAt = 3 * APPEND_SIZE - this.outputBase;
   }
 }

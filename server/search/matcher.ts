@@ -4,6 +4,7 @@ import { checkLimit, LIMITS } from "../../protocol/limits";
 import type { Query } from "../../protocol/search";
 import type { Needle } from "../scan/block";
 import type { Codec } from "../text/codec";
+import { type Fences, fencesOf } from "./prefilter/fences";
 import { requiredLiterals } from "./prefilter/literals";
 import { needlesFor } from "./prefilter/needles";
 import { type Sketch, sketchOf } from "./prefilter/sketch";
@@ -36,6 +37,8 @@ export interface Matcher {
   readonly needleSets: readonly (readonly Needle[])[];
   /** Absent where the needles say as much, or the encoding or the pattern allows none. */
   readonly sketch?: Sketch;
+  /** Absent with no needles, or where the encoding allows none. */
+  readonly fences?: Fences;
 }
 
 export function syntaxOf(query: Query): Syntax {
@@ -77,6 +80,10 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
     reach:
       Math.min(LIMITS.match, characters * MOST_BYTES_PER_CHARACTER) + 4 * MOST_BYTES_PER_CHARACTER,
     needleSets,
+    fences:
+      needleSets.length > 0 && codec.asciiStandsAlone && !raw
+        ? fencesOf(tree, multiline)
+        : undefined,
     sketch: worthSketching ? sketchOf(tree, ignoreCase) : undefined,
   };
 }

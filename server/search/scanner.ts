@@ -1,4 +1,4 @@
-import { KiB, LIMITS, limitError } from "../../protocol/limits";
+import { LIMITS, limitError } from "../../protocol/limits";
 import { Block } from "../scan/block";
 import { Content, type ContentSetup } from "../scan/content";
 import type { Stretch, Swept } from "../scan/sweep";
@@ -6,13 +6,8 @@ import { Counter, type Tally } from "../scan/tally";
 import { isLeadSurrogate, isTrailSurrogate } from "../text/codec";
 import { Decoded, type MappedText } from "../text/decode";
 import type { Matcher } from "./matcher";
-import { Prefilter } from "./prefilter/prefilter";
+import { GREATEST_SPAN, NEARBY, Prefilter } from "./prefilter/prefilter";
 import { invalidPattern } from "./syntax/syntax";
-
-/** V8 makes a longer string as a large object, which costs more than the matching does. */
-const GREATEST_SPAN = 60 * KiB;
-/** Candidate lines this close together are decoded as one, which is cheaper than apart. */
-const NEARBY = 512;
 
 /** What every task that looks for matches is set up with. */
 export interface ScanSetup extends ContentSetup {
@@ -151,8 +146,10 @@ export class Scanner {
       from = Math.max(from, block.afterLastNewline(from, start));
       to = lineEnd < 0 ? block.lineEnd(end, to) : end;
     }
-    if (this.resume <= end && this.prefilter.mayMatch(start, to)) {
-      this.match(start, end, from, to);
+    if (this.resume > end) return end;
+    for (const span of this.prefilter.spans({ start, end, from, to })) {
+      this.match(span.start, span.end, span.from, span.to);
+      if (this.stopped) break;
     }
     return end;
   }

@@ -52,7 +52,3 @@ export function isLeadSurrogate(code: number): boolean {
 export function isTrailSurrogate(code: number): boolean {
   return code >= 0xdc00 && code <= 0xdfff;
 }
-
-export function bufferReader(bytes: Buffer): ByteReader {
-  return { size: bytes.length, read: (start, end) => bytes.subarray(start, end) };
-}

@@ -25,7 +25,7 @@ const LOOKS: Record<string, [sequence: RegExp, bits: number][]> = {
     [/(?<![A-Za-z])[\xc0-\xdf](?![A-Za-z])/y, 7.5],
     [/(?<![A-Za-z\xc0-\xdf])[\xe0-\xff](?![A-Za-z])/y, 8],
   ],
-  gb18030: [[/[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/y, 12]],
+  gb18030: [[/[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]/y, 12]],
   "euc-kr": [[/[\xb0-\xc8][\xa1-\xfe]/y, 11.5]],
   "euc-jp": [
     [/[\xa4\xa5][\xa1-\xf6]/y, 8],

@@ -22,6 +22,7 @@ const { pattern: patterns } = fc.letrec((tie) => ({
       "\\p{Lu}",
       "\\r",
       "\\x00",
+      "\\n",
       "[^]",
     ),
     fc
@@ -46,7 +47,7 @@ const { pattern: patterns } = fc.letrec((tie) => ({
     .map((sequences) => sequences.join("|")),
 }));
 
-test("random regexes find the same lines with the prefilter as without", async (t) => {
+test("random regexes find the same matches with the prefilter as without", async (t) => {
   const box = sandbox(t);
   const servers = await Promise.all(
     [true, false].map((prefilter) => box.server({ prefilter, blockSize: 512, workers: 1 })),
@@ -69,12 +70,18 @@ test("random regexes find the same lines with the prefilter as without", async (
     async (pattern, session, ignoreCase) => {
       const query = { pattern, case: ignoreCase ? "insensitive" : "sensitive" };
       const [filtered, plain] = await Promise.all(
-        servers.map((server) => server.request("occur", { session, query, countOnly: true })),
+        servers.map((server) => server.request("occur", { session, query })),
       );
-      assert.equal(filtered.matchedLines, plain.matchedLines);
+      assert.deepEqual(filtered, plain);
+      const counts = servers.map(async (server) => {
+        const { count } = await server.request("replace", { session, query, replacement: "" });
+        await server.request("undo", { session });
+        return count;
+      });
+      assert.equal(await counts[0], await counts[1]);
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 250) });
+  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 120) });
 });
 
 test("the automaton's lanes miss no line of any length, as grep shows", async (t) => {

@@ -1,13 +1,26 @@
+import { KiB } from "../../../protocol/limits";
 import type { Block } from "../../scan/block";
 import type { Content } from "../../scan/content";
 import type { Matcher } from "../matcher";
 import { automatonOf } from "./automaton";
 import { NeedleFinder } from "./needle-finder";
 
+/** V8 makes a longer string as a large object, which costs more than the matching does. */
+export const GREATEST_SPAN = 60 * KiB;
+/** Candidates this close together are decoded as one, which is cheaper than apart. */
+export const NEARBY = 512;
 /** The regex on one line takes about as long as the automaton on this many bytes. */
 const BYTES_PER_CANDIDATE = 2048;
 /** The automaton takes milliseconds to build, so it waits for this many blocks that need it. */
 const BLOCKS_BEFORE_AUTOMATON = 4;
+
+/** The matches that start from `start` to `end` depend on the text from `from` to `to`. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly from: number;
+  readonly to: number;
+}
 
 /**
  * Tells which lines of a block are worth the regex: by the literals that every match holds, and
@@ -25,10 +38,46 @@ export class Prefilter {
     private readonly matcher: Matcher,
   ) {}
 
-  /** Whether a match may lie between two offsets of the block. */
-  mayMatch(start: number, end: number): boolean {
+  /** The parts of a window of the block that may hold a match, in order. */
+  *spans(window: Span): Generator<Span> {
+    const { start, end, from, to } = window;
     const needles = this.freshNeedles();
-    return !needles || needles.find(start, end) < end;
+    const { fences } = this.matcher;
+    let candidate = needles?.find(start, to) ?? start;
+    if (!needles || !fences || this.content.format.eol === "cr") {
+      if (!needles || candidate < to) yield window;
+      return;
+    }
+    const bytes = this.block.bytes(from, to);
+    /** The offset of the nth fence from `offset` on in a direction, or else just off the text. */
+    const fence = (offset: number, step: 1 | -1, nth: number) => {
+      let at = offset - from;
+      for (let left = nth; at >= 0 && at < bytes.length; at += step) {
+        left -= fences.bytes[bytes[at]];
+        if (left === 0) break;
+      }
+      return from + at;
+    };
+    for (let at = start; candidate < to; ) {
+      const before = fence(candidate - 1, -1, fences.crossings + 1);
+      at = Math.max(at, before + 1);
+      if (at >= end) return;
+      let after: number;
+      do {
+        after = fence(candidate, 1, 1);
+        candidate = needles.find(after + 1, to);
+      } while (candidate - after < NEARBY && after - at < GREATEST_SPAN);
+      const spanEnd = Math.min(end, after + 1);
+      // Look-behind may cross as many fences again.
+      const textStart = Math.max(from, fence(at - 1, -1, fences.crossings + 1));
+      yield {
+        start: at,
+        end: spanEnd,
+        from: textStart,
+        to: Math.min(to, fence(after, 1, fences.crossings + 2) + 1),
+      };
+      at = spanEnd;
+    }
   }
 
   /** An offset in each candidate among the whole lines from `start` to `end`, in order; nothing for all. */

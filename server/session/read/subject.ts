@@ -38,8 +38,15 @@ export function withSubject<T>(
     const subject = subjectOf(document, path, source);
     const outcome = document.scans.run(work, (work) => look(subject, work));
     const ended = outcome.catch(() => {});
-    if (length === "brief") await ended;
-    return { outcome };
+    if (length === "long") return { outcome };
+    await ended;
+    // A rewrite since the turn began may have put new bytes under the old version.
+    document.refreshContent();
+    if (!document.reloadedSince(subject.version)) return { outcome };
+    throw new ChunkError(
+      "CONFLICT",
+      `Another program changed ${path} while it was read. Try again.`,
+    );
   });
 }
 

@@ -66,14 +66,15 @@ test("C-g stops the server's work, and an occur shows what it found", { skip }, 
   const endless = `${"a".repeat(60)}!\n`;
   box.file(`found aa\n${LINES.join("").repeat(5000)}${endless}`, "file.txt");
   start(`${OPEN} (add-hook 'chunkls-before-batch-functions
-    (lambda (name) (run-at-time 0.2 nil 'message "Waiting for %s" name)))`);
+    (lambda (name) (run-at-time 0.2 nil (lambda (name)
+      (setq header-line-format (format "Waiting for %s" name)) (redisplay t)) name)))`);
   await sees(/row 00001/);
   keys("C-c", "C-v", "o", String.raw`\(a+\)+$`, "Enter");
   await sees(/1:found aa/);
   keys("C-g");
   await sees(/1 matching line so far/);
   keys("Enter", "C-n", "C-c", "C-v", "s", "Enter");
-  await sees(/Waiting for search|Searching/);
+  await sees(/Waiting for search/);
   keys("C-g");
   await sees(/Quit/);
   keys("C-c", "C-v", "]");

@@ -103,7 +103,10 @@ export class Stash {
 
   /** As `removeJournal`, and not even a power cut brings it back. */
   async retireJournal(): Promise<void> {
-    attempt(() => rmSync(this.journalPath, { force: true }));
+    // A journal that stayed would offer edits that only add to the file a second time.
+    for (let tries = 0; tries < 3 && existsSync(this.journalPath); tries++) {
+      attempt(() => rmSync(this.journalPath, { force: true }));
+    }
     // A state folder that is missing or failing must not hold up a save.
     await syncFolder(this.folder).catch(() => {});
     this.tidy();

@@ -43,6 +43,7 @@ export async function saveByCopy(job: Job, insists: boolean): Promise<Commit | u
   const create = () => Spill.beside(realPath, document.stash, existing ? 0o600 : document.copyMode);
   const copy = ready ?? (mayDecline ? attempt(create) : create());
   if (!copy) return undefined;
+  let isRenamed = false;
   try {
     const { fd } = copy.source;
     if (existing && !takeOwner(fd, existing.stats)) return undefined;
@@ -54,12 +55,14 @@ export async function saveByCopy(job: Job, insists: boolean): Promise<Commit | u
     const inode = fstatSync(fd, { bigint: true }).ino;
     checkCancelled(work);
     job.approve();
-    if (!rename(copy.path, job)) return undefined;
-    const finish = finisher(job);
+    isRenamed = rename(copy.path, job);
+    if (!isRenamed) return undefined;
+    const finish = finisher(job, copy.path);
     return { strategy: "copy", bytesWritten: snapshot.size, inode, finish };
   } finally {
     await copy.idle();
-    if (!ready) copy.remove();
+    if (!ready && isRenamed) copy.close();
+    else if (!ready) copy.remove();
   }
 }
 
@@ -113,11 +116,13 @@ function rename(from: string, { realPath, existing }: Job): boolean {
   }
 }
 
-function finisher({ document, realPath, existing }: Job): Commit["finish"] {
+function finisher({ document, realPath, existing }: Job, copyPath: string): Commit["finish"] {
   const old = existing === document.file ? existing : undefined;
   let carried = old?.size ?? 0;
   return async () => {
     await syncFolder(dirname(realPath));
+    // Until now a power cut could bring the copy back under its old name, so its note had to stay.
+    document.stash.removeSpill(copyPath);
     // What was appended to the old file after the last look at it would go with that file.
     while (old && fstatSync(old.source.fd).size > carried) {
       const late = bytesAt(old.source.fd, carried, APPEND_SIZE);

@@ -13,7 +13,7 @@ import { contentsOf, numbered } from "./support";
 const box = inProcess();
 const [folder, attic, path] = [box.path("files"), box.path("attic"), box.path("files/a")];
 fs.mkdirSync(attic);
-const random = seeded(1);
+const random = seeded(Number(process.env.SEED ?? 1));
 const read = () => fs.readFileSync(path, "latin1");
 
 const OLD = numbered(30);

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { createReadStream, statSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { lineChunks } from "../../clients/node";
 import { median, peakMemory, timed } from "./harness";
 
 const LEAST_JSON_BYTES_PER_MS = 500e3;
@@ -34,7 +33,7 @@ export async function streaming(bench, files) {
   const path = await files.log();
   const ours = async (client) => {
     let count = 0;
-    for await (const { lines } of lineChunks(client, path)) count += lines.length;
+    for await (const { lines } of client.lineChunks(path)) count += lines.length;
     return count;
   };
   const readline = async () => {

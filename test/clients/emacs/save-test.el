@@ -185,10 +185,17 @@
   (should (equal (support-bytes) "xcaf\351\n")))
 
 (support-deftest a-server-may-die-on-a-request
-  (let ((expected (save-test--edit)))
-    (signal-process (support-server) 'stop)
-    (run-at-time 0 nil #'signal-process (support-server) 'kill)
-    (save-buffer)
+  (let ((expected (save-test--edit))
+        (doomed (support-server))
+        (send (symbol-function 'jsonrpc-connection-send)))
+    ;; The first server is killed in place of getting the request.
+    (cl-letf (((symbol-function 'jsonrpc-connection-send)
+               (lambda (&rest arguments)
+                 (if (process-live-p doomed)
+                     (signal-process doomed 'kill)
+                   (apply send arguments)))))
+      (save-buffer))
+    (should-not (process-live-p doomed))
     (should (equal (support-bytes) expected))))
 
 (support-deftest an-edit-whose-reply-was-lost-is-made-once

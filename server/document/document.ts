@@ -445,6 +445,7 @@ export class Document {
   }
 }
 
-function samplesOf(file: DiskFile | undefined): Buffer[] {
+/** What the format is told by. A file that is yet to be created counts as empty. */
+export function samplesOf(file: DiskFile | undefined): Buffer[] {
   return file ? file.samples.map(({ bytes }) => bytes) : [Buffer.alloc(0)];
 }

@@ -83,24 +83,19 @@ export class Prefilter {
   /** An offset in each candidate among the whole lines from `start` to `end`, in order; nothing for all. */
   candidates(start: number, end: number): number[] | undefined {
     const needles = this.freshNeedles();
+    if (!needles) return this.byAutomaton(start, end);
     const most = this.matcher.sketch ? (end - start) / BYTES_PER_CANDIDATE : Infinity;
     const found: number[] = [];
-    const findUpTo = (count: number, from: number) => {
-      let at = needles?.find(from, end) ?? from;
-      for (
-        ;
-        needles && at < end && found.length <= count;
-        at = needles.find(this.block.lineEnd(at, end), end)
-      )
+    let at = needles.find(start, end);
+    const findUpTo = (count: number) => {
+      while (at < end && found.length <= count) {
         found.push(at);
-      return at;
+        at = needles.find(this.block.lineEnd(at, end), end);
+      }
+      return found;
     };
-    const next = findUpTo(most, start);
-    if (next >= end) return found;
-    const byAutomaton = this.byAutomaton(start, end);
-    if (byAutomaton || !needles) return byAutomaton;
-    findUpTo(Infinity, next);
-    return found;
+    findUpTo(most);
+    return at >= end ? found : (this.byAutomaton(start, end) ?? findUpTo(Infinity));
   }
 
   private byAutomaton(start: number, end: number): number[] | undefined {

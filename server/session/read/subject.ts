@@ -1,7 +1,7 @@
 import type { ParamsOf } from "../../../protocol/declare";
 import { ChunkError } from "../../../protocol/errors";
 import type { stats } from "../../../protocol/read";
-import type { Document } from "../../document/document";
+import { type Document, samplesOf } from "../../document/document";
 import { LineIndex } from "../../document/line-index";
 import { absolutePath } from "../../io/paths";
 import type { Work } from "../../io/work";
@@ -92,8 +92,7 @@ function subjectOf(document: Document, path: string, { encoding }: Source): Subj
 }
 
 function indexIn({ engine, file, lines }: Document, encoding: string): LineIndex {
-  const samples = file?.samples.map(({ bytes }) => bytes) ?? [Buffer.alloc(0)];
-  const format = detectFormat(samples, encoding);
+  const format = detectFormat(samplesOf(file), encoding);
   const known = [lines, recoded.get(lines)].find((index) => index?.content.format.equals(format));
   if (known) return known;
   const index = new LineIndex(engine, new Content(lines.content.snapshot, format));

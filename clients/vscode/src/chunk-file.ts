@@ -10,6 +10,7 @@ import { diskUri } from "./uris";
 /** A pause in typing sends it, and so ends an undo step. */
 const TYPING_PAUSE_MS = 400;
 const REVEAL_MS = 400;
+const START = new vscode.Range(0, 0, 0, 0);
 
 export type Layout = Pick<Params<"open">, "mode" | "encoding" | "batchSize" | "delimiter">;
 
@@ -36,6 +37,8 @@ export class ChunkFile {
   private waiting = 0;
   private isRefreshDue = false;
   private isClosed = false;
+  /** VS Code keeps a closed document for a while. The reload of that one carries the cursor off. */
+  private isLeftOver: boolean;
   private revealedAt = 0;
   private typingTimer?: NodeJS.Timeout;
   /** The twin that text mode shows. */
@@ -51,6 +54,8 @@ export class ChunkFile {
   ) {
     this.client = client;
     this.buffer = new ChunkBuffer(uri, view, hooks.reload);
+    const { document } = this.buffer;
+    this.isLeftOver = document !== undefined && !this.buffer.adopt(document);
   }
 
   get view(): View {
@@ -80,7 +85,7 @@ export class ChunkFile {
   }
 
   get selection(): Range {
-    const { start, end } = this.editor?.selection ?? new vscode.Range(0, 0, 0, 0);
+    const { start, end } = this.editor?.selection ?? START;
     return { start: wire(start), end: wire(end) };
   }
 
@@ -143,6 +148,10 @@ export class ChunkFile {
       }
     }
     this.problem = undefined;
+    if (this.isLeftOver && this.editor) {
+      this.isLeftOver = false;
+      this.select(START);
+    }
   }
 
   select({ start, end }: Range): void {

@@ -41,6 +41,19 @@ export const opening = {
     await code.shows(shown(257));
   },
 
+  async "opens at the top again, after it was closed in another chunk and mode"(code) {
+    await code.open("top.log", rows());
+    await code.goTo("1000");
+    await code.shows(shown(1000));
+    await code.command("Chunks: Toggle Hex Mode");
+    await code.status(/Hex/);
+    await code.command("View: Close Editor");
+    await code.noTabs();
+    await code.open("top.log");
+    await code.shows(shown(1));
+    await code.status(/Chunk 1\/10 · Line 1 /);
+  },
+
   async "offers itself for a file of 5 GiB, and finds its end"(code) {
     const path = code.file("huge.log", rows());
     truncateSync(path, 5 * 2 ** 30);

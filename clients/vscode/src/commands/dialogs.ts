@@ -14,14 +14,35 @@ export async function pickInput(title: string, near?: vscode.Uri, canSelectFolde
   return (await vscode.window.showOpenDialog(options))?.[0];
 }
 
-/** Asks until `parse` takes the answer. */
-export async function askFor<T>(
-  options: vscode.InputBoxOptions & { prompt: string },
+/**
+ * Asks until `parse` takes the answer, and acts on it. The box stays until that is done, so that
+ * keys pressed meanwhile do not edit the place that is being left. Escape stops the action.
+ */
+export function askAndRun<T>(
+  options: { title: string; prompt: string; value?: string },
   parse: (text: string) => T | undefined,
-): Promise<T | undefined> {
-  const text = await vscode.window.showInputBox({
-    ...options,
-    validateInput: (text) => (text === "" || parse(text) !== undefined ? "" : options.prompt),
+  run: (answer: T, signal: AbortSignal) => Promise<unknown>,
+): Promise<unknown> {
+  const box = Object.assign(vscode.window.createInputBox(), options);
+  const stop = new AbortController();
+  let running: Promise<unknown> | undefined;
+  box.onDidChangeValue((text) => {
+    box.validationMessage = text === "" || parse(text) !== undefined ? undefined : options.prompt;
   });
-  return text ? parse(text) : undefined;
+  box.onDidAccept(() => {
+    if (box.value === "") return box.hide();
+    const answer = parse(box.value);
+    if (running || answer === undefined) return;
+    box.busy = box.ignoreFocusOut = true;
+    running = run(answer, stop.signal).finally(() => box.hide());
+    running.catch(() => {});
+  });
+  box.show();
+  return new Promise((resolve) => {
+    box.onDidHide(() => {
+      stop.abort();
+      box.dispose();
+      resolve(running);
+    });
+  });
 }

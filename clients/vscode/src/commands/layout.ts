@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import { formatSize } from "../../../../protocol/limits";
 import type { Mode } from "../../../node";
 import type { ChunkFile } from "../chunk-file";
-import { askFor } from "./dialogs";
+import { askAndRun } from "./dialogs";
 import { parseBytes } from "./parse";
 import type { FileCommand } from "./register";
 
@@ -27,16 +27,16 @@ export const layout: Record<string, FileCommand> = {
     if (encoding) await file.configure({ encoding });
   },
 
-  async setBatchSize(file) {
-    const batchSize = await askFor(
+  setBatchSize(file) {
+    return askAndRun(
       {
         title: "Batch Size",
         prompt: "The size of a chunk, such as 4096, 64K or 2M",
         value: formatSize(file.view.chunk.batchSize),
       },
       (text) => parseBytes(text) || undefined,
+      (batchSize) => file.configure({ batchSize }),
     );
-    if (batchSize) await file.configure({ batchSize });
   },
 
   async setDelimiter(file) {

@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import type { ChunkFile } from "../chunk-file";
 import { slide } from "../editor/scrolling";
 import { hint, number } from "../messages";
-import { askFor } from "./dialogs";
+import { askAndRun } from "./dialogs";
 import { parseTarget, type Target } from "./parse";
 import type { FileCommand } from "./register";
 
@@ -14,18 +14,20 @@ export const navigation: Record<string, FileCommand> = {
   firstChunk: (file) => goTo(file, { edge: "start" }),
   lastChunk: (file) => goTo(file, { edge: "end" }),
 
-  async goTo(file) {
+  goTo(file) {
     const { lines } = file.view.file;
-    const target = await askFor(
+    return askAndRun(
       {
         title: lines === undefined ? "Go to" : `Go to (lines 1 to ${number(lines)})`,
         prompt:
           "A line (120), one from the end (-1), a percentage (50%), an offset (@1G) or a chunk (#3)",
       },
       parseTarget,
+      (target, signal) => {
+        if (target.index) target.index = Math.min(target.index, file.view.chunk.count - 1);
+        return goTo(file, target, signal);
+      },
     );
-    if (target?.index) target.index = Math.min(target.index, file.view.chunk.count - 1);
-    if (target) await goTo(file, target);
   },
 
   cursorUp: (file) => moveUp(file, "cursorUp"),
@@ -34,8 +36,8 @@ export const navigation: Record<string, FileCommand> = {
   redo: async (file) => (await file.travel("redo")) || hint("Nothing to redo"),
 };
 
-export function goTo(file: ChunkFile, target: Target) {
-  return file.move(() => file.ask("chunk/goto", target));
+export function goTo(file: ChunkFile, target: Target, signal?: AbortSignal) {
+  return file.move(() => file.ask("chunk/goto", target, { signal }));
 }
 
 function page(file: ChunkFile, method: "chunk/next" | "chunk/prev") {

@@ -30,7 +30,7 @@ export const modes = {
     await code.status(/Hex/);
     await code.shows(/^0+10\W+72 ?6f ?77/);
     await code.goTo("@1");
-    await code.sees(".statusbar", /Ln 1, Col 1\d/);
+    await code.sees(".statusbar", /Ln 1, Col 14\b/);
     await code.press("Delete", "Delete");
     await code.type("61");
     await code.press("Control+s");

@@ -30,6 +30,22 @@ export const surviving = {
     await holds(path, `one ${rows()}`);
   },
 
+  async "keeps keys out of the file while a jump is under way"(code) {
+    await code.open("slow-jump.log", rows());
+    const server = serverIds(code).at(-1);
+    process.kill(server, "SIGSTOP");
+    try {
+      await code.press("Control+g");
+      await code.answer("a percentage", "1000");
+      await code.notification(/Reading slow-jump.log/);
+      await code.type("stray");
+    } finally {
+      process.kill(server, "SIGCONT");
+    }
+    await code.status(/Line 1,000 .*LF$/);
+    await code.isDirty(false);
+  },
+
   async "restores the chunk and the edits after a window reload"(code) {
     const path = await editAndMoveOn(code, "reload.log");
     await code.reload();

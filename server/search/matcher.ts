@@ -4,6 +4,7 @@ import { checkLimit, LIMITS } from "../../protocol/limits";
 import type { Query } from "../../protocol/search";
 import type { Needle } from "../scan/block";
 import type { Codec } from "../text/codec";
+import { mostCharacters } from "./extent";
 import { type Fences, fencesOf } from "./prefilter/fences";
 import { requiredLiterals } from "./prefilter/literals";
 import { needlesFor } from "./prefilter/needles";
@@ -70,7 +71,7 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
     tree.alternatives.length === 1 &&
     tree.alternatives[0].elements.every(({ type }) => type === "Character");
   const worthSketching = prefilter && codec.asciiStandsAlone && !multiline && !isLiteral;
-  const characters = Math.min(LIMITS.match, greatestLength(tree));
+  const characters = Math.min(LIMITS.match, mostCharacters(tree));
   return {
     source,
     flags: ignoreCase ? "giu" : "gu",
@@ -194,19 +195,4 @@ function matchesNewline(source: string): boolean {
 function opposite(set: string): string {
   const letter = set[1];
   return `\\${letter < "a" ? letter.toLowerCase() : letter.toUpperCase()}${set.slice(2)}`;
-}
-
-/** The most characters that matching can look at. */
-function greatestLength(node: AST.Node): number {
-  if ("alternatives" in node) {
-    return (node.alternatives as AST.Node[]).reduce(
-      (most, child) => Math.max(most, greatestLength(child)),
-      0,
-    );
-  }
-  if (node.type === "Alternative")
-    return node.elements.reduce((sum, child) => sum + greatestLength(child), 0);
-  if (node.type === "Quantifier")
-    return node.max === 0 ? 0 : node.max * Math.max(1, greatestLength(node.element));
-  return node.type === "Backreference" ? Infinity : 1;
 }

@@ -1,4 +1,5 @@
 import { type AST, visitRegExpAST } from "@eslint-community/regexpp";
+import { mostNewlines } from "../extent";
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -43,27 +44,4 @@ export function fencesOf(tree: AST.Pattern, multiline: boolean): Fences {
   const bytes = new Uint8Array(256);
   for (const byte of crossings <= MOST_CROSSINGS ? [LF] : free) bytes[byte] = 1;
   return { bytes, crossings: crossings <= MOST_CROSSINGS ? crossings : 0 };
-}
-
-function mostNewlines(node: AST.Node): number {
-  if ("alternatives" in node) {
-    return (node.alternatives as AST.Node[]).reduce(
-      (most, child) => Math.max(most, mostNewlines(child)),
-      0,
-    );
-  }
-  switch (node.type) {
-    case "Alternative":
-      return node.elements.reduce((sum, child) => sum + mostNewlines(child), 0);
-    case "Quantifier":
-      return mostNewlines(node.element) * node.max || 0;
-    case "Assertion":
-      return 0;
-    case "Backreference":
-      return Infinity;
-    case "Character":
-      return node.value === LF ? 1 : 0;
-    default:
-      return new RegExp(node.raw, "u").test("\n") ? 1 : 0;
-  }
 }

@@ -29,6 +29,15 @@ export interface Groups {
 /** Text as it is shown, and groups by number or name. Group 0 is the whole match. */
 export type Template = readonly (string | { readonly group: number | string })[];
 
+/** A repeat in the tree that a translator parses a pattern into. */
+export interface Repetition<Node> {
+  kind: "repetition";
+  body: Node;
+  min: number;
+  max: number;
+  lazy: boolean;
+}
+
 export function invalidPattern(cause: string): ChunkError {
   return new ChunkError("INVALID_PATTERN", `Invalid pattern: ${cause}.`);
 }

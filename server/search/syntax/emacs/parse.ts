@@ -1,4 +1,4 @@
-import { invalidPattern, quote } from "../syntax";
+import { invalidPattern, quote, type Repetition } from "../syntax";
 import { namedClass, SYMBOL_CHARACTER, syntaxClass, WORD_CHARACTER } from "./classes";
 
 /** Alternatives, each a sequence. */
@@ -9,15 +9,7 @@ export type Node =
   | { kind: "character" | "assertion"; source: string }
   | { kind: "group"; number?: number; branches: Branches }
   | { kind: "reference"; number: number }
-  | Repetition;
-
-export interface Repetition {
-  kind: "repetition";
-  body: Node;
-  min: number;
-  max: number;
-  lazy: boolean;
-}
+  | Repetition<Node>;
 
 /** Emacs's own bound for `\{m,n\}`. */
 const MOST_ROUNDS = 65_535;
@@ -87,7 +79,7 @@ class Parser {
     return [...anchor, ...nodes];
   }
 
-  private repetition(body: Node): Repetition | undefined {
+  private repetition(body: Node): Repetition<Node> | undefined {
     const bounds = this.operators() ?? this.interval();
     if (bounds && body.kind === "assertion")
       throw invalidPattern("a boundary such as \\b cannot be repeated; remove the repetition");

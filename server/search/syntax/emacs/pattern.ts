@@ -1,5 +1,5 @@
-import { invalidPattern } from "../syntax";
-import { type Branches, type Node, parse, type Repetition } from "./parse";
+import { invalidPattern, type Repetition } from "../syntax";
+import { type Branches, type Node, parse } from "./parse";
 
 // The two matchers differ in three ways, and what would show a difference is refused:
 // - A reference to a group that took no part fails in Emacs, and matches in JavaScript.
@@ -52,7 +52,7 @@ function write(node: Node, place: Place): string {
   }
 }
 
-function writeRepetition({ body, min, max, lazy }: Repetition, place: Place): string {
+function writeRepetition({ body, min, max, lazy }: Repetition<Node>, place: Place): string {
   let inner = min === 0 ? skippable(place) : place;
   const mayBeEmpty = min < max && isNullable(body);
   if (max > 1) inner = { ...inner, repeated: true, unsteady: inner.unsteady || mayBeEmpty };

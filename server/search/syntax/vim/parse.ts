@@ -1,4 +1,4 @@
-import { invalidPattern } from "../syntax";
+import { invalidPattern, type Repetition } from "../syntax";
 import { KEYWORD_CHARACTER, LETTER_CLASSES } from "./classes";
 import { CONTROLS, type Collection, readCodePoint, readCollection } from "./collection";
 import { Reader } from "./reader";
@@ -15,15 +15,7 @@ export type Node =
   /** `opening` is JavaScript's, such as `(?<=`. */
   | { kind: "look"; opening: string; branches: Branches }
   | { kind: "reference"; number: number }
-  | Repetition;
-
-export interface Repetition {
-  kind: "repetition";
-  body: Node;
-  min: number;
-  max: number;
-  lazy: boolean;
-}
+  | Repetition<Node>;
 
 export interface Pattern {
   readonly branches: Branches;
@@ -140,7 +132,7 @@ class Parser {
     return { kind: "look", opening: LOOKS[form], branches: [[atom]] };
   }
 
-  private repetition(body: Node, { character }: Token): Repetition {
+  private repetition(body: Node, { character }: Token): Repetition<Node> {
     if (character !== "{") {
       const [min, max] = [character === "+" ? 1 : 0, "*+".includes(character) ? Infinity : 1];
       return { kind: "repetition", body, min, max, lazy: false };

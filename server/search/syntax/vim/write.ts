@@ -1,6 +1,6 @@
-import { invalidPattern, quote } from "../syntax";
+import { invalidPattern, quote, type Repetition } from "../syntax";
 import type { CodeRange, Collection } from "./collection";
-import type { Branches, Node, Repetition } from "./parse";
+import type { Branches, Node } from "./parse";
 
 // Where the two matchers would give different matches, the pattern is refused:
 // - An empty round ends a repetition in Vim. JavaScript drops it, and tries for a longer one.
@@ -74,7 +74,7 @@ function write(node: Node, context: Context): string {
   }
 }
 
-function writeRepetition({ body, min, max, lazy }: Repetition, context: Context): string {
+function writeRepetition({ body, min, max, lazy }: Repetition<Node>, context: Context): string {
   const mayBeEmpty = min < max && isNullable(body);
   let inner = min === 0 ? skippable(context) : context;
   if (max > 1) inner = { ...inner, repeated: true, unsteady: inner.unsteady || mayBeEmpty };

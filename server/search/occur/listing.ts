@@ -12,6 +12,9 @@ import type { Page } from "./store";
 const FULL = 64 * KiB;
 const BOM = Buffer.from("\ufeff");
 
+/** All listings share it, since each is done in one go. */
+const output = new GrowingBytes();
+
 /** Goes from records to text in bytes, and makes no object of a hit. */
 export function listHits(
   result: OccurResult,
@@ -21,7 +24,7 @@ export function listHits(
   const { format, bomLength } = result.document.content;
   const keepsBom = bomLength > 0 && format.codec.name === "utf-8";
   const end = Math.min(to, store.total);
-  const output = new GrowingBytes();
+  output.length = 0;
   const reply = (next?: { from: number; skip: number }) => ({
     base64: withRawBytes(output.bytes.subarray(0, output.length)).toString("base64"),
     next,
@@ -38,17 +41,17 @@ export function listHits(
       if (output.length >= FULL) return reply({ from: hit, skip: 0 });
       const given = hit === from && record.clipped ? skip : 0;
       if (given === 0) {
-        if (separators && record.line > lastLine + 1) appendAscii(output, "--\n");
-        appendAscii(output, `${record.line}${record.context ? "-" : ":"}`);
+        if (separators && record.line > lastLine + 1) appendAscii("--\n");
+        appendAscii(`${record.line}${record.context ? "-" : ":"}`);
         if (keepsBom && record.line === 1) output.append(BOM);
       }
       if (record.clipped) {
-        const reached = appendLongLine(output, result, record.read(), page, given);
+        const reached = appendLongLine(result, record.read(), page, given);
         if (reached !== undefined) return reply({ from: hit, skip: reached });
       } else {
-        appendText(output, record);
+        appendText(record);
       }
-      appendAscii(output, record.crlf ? "\r\n" : "\n");
+      appendAscii(record.crlf ? "\r\n" : "\n");
     }
   }
   return reply();
@@ -67,18 +70,17 @@ function withRawBytes(bytes: Buffer): Buffer {
   return bytes.subarray(0, length);
 }
 
-function appendAscii(output: GrowingBytes, text: string): void {
+function appendAscii(text: string): void {
   output.reserve(text.length);
   for (let i = 0; i < text.length; i++) output.bytes[output.length++] = text.charCodeAt(i);
 }
 
-function appendText(output: GrowingBytes, { bytes, textAt, end }: RecordCursor): void {
+function appendText({ bytes, textAt, end }: RecordCursor): void {
   output.append(new Uint8Array(bytes.buffer, bytes.byteOffset + textAt, end - textAt));
 }
 
 /** Reads a line from the document, from `skip` bytes on. Gives the next `skip`, if more is left. */
 function appendLongLine(
-  output: GrowingBytes,
   { document, stale }: OccurResult,
   { line, lineStart, lineEnd }: Line,
   { revision }: Page,

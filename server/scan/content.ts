@@ -1,7 +1,7 @@
 import { Snapshot } from "../io/snapshot";
 import type { Piece } from "../io/source";
 import { type FormatName, TextFormat } from "../text/format";
-import { TextReader } from "../text/reader";
+import { GREATEST_STEP, TextReader } from "../text/reader";
 import type { Engine } from "./engine";
 
 /** A `Content` as plain data: part of the setup of every task that reads one. */
@@ -10,6 +10,8 @@ export interface ContentSetup {
   readonly format: FormatName;
   readonly blockSize: number;
 }
+
+const farBytes = Buffer.allocUnsafeSlow(GREATEST_STEP);
 
 /** A snapshot read as text. Immutable. */
 export class Content extends TextReader {
@@ -31,5 +33,12 @@ export class Content extends TextReader {
       format: this.format.name,
       blockSize: settings.blockSize,
     };
+  }
+
+  /** The way along a line of gigabytes must leave no garbage, and push nothing out of the cache. */
+  protected override glance(start: number, end: number): Buffer {
+    if (end - start !== farBytes.length) return super.glance(start, end);
+    this.snapshot.readInto(farBytes, start);
+    return farBytes;
   }
 }

@@ -5,6 +5,7 @@ import { OffsetMap } from "../document/offset-map";
 import { Spill } from "../document/spill";
 import type { ByteRange } from "../io/source";
 import { checkCancelled, type Work } from "../io/work";
+import { release } from "../scan/release";
 import { encodeText } from "../text/encode";
 import { syntaxOf } from "./matcher";
 import { type Replacements, replaceTask } from "./replace-task";
@@ -89,8 +90,9 @@ async function* replacements(
   try {
     let left = limit;
     for await (const [{ triples, inserted }, { start }] of scanning(lines, job, plan, work)) {
-      if (triples.length > 0) yield { start, triples: triples.subarray(0, 3 * left), inserted };
+      const batch = { start, triples: triples.subarray(0, 3 * left), inserted };
       left -= triples.length / 3;
+      if (triples.length > 0) yield batch;
       if (left <= 0) return;
     }
   } finally {
@@ -137,6 +139,8 @@ class SpilledStep {
   async add(batch: Batch): Promise<void> {
     this.map.add(batch.start, batch.triples);
     await this.rewriter.apply(batch);
+    release(batch.triples);
+    release(batch.inserted);
   }
 
   async commit(): Promise<void> {

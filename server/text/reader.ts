@@ -4,7 +4,7 @@ import type { TextFormat } from "./format";
 
 // A line end is nearly always close, so a search for one starts with a small read.
 const FIRST_STEP = 1024;
-const GREATEST_STEP = 64 * 1024;
+export const GREATEST_STEP = 64 * 1024;
 
 /** Finds characters and lines in bytes of any size, reading only what is near. */
 export class TextReader {
@@ -71,7 +71,7 @@ export class TextReader {
     const stop = Math.min(limit, this.size);
     let start = (Math.ceil(offset / unit) - 1) * unit;
     for (let step = FIRST_STEP; start < stop; step = Math.min(GREATEST_STEP, 4 * step)) {
-      const newline = this.format.findNewline(this.bytes.read(start, Math.min(stop, start + step)));
+      const newline = this.format.findNewline(this.glance(start, Math.min(stop, start + step)));
       if (newline >= 0) return start + newline + unit;
       start += step;
     }
@@ -87,7 +87,7 @@ export class TextReader {
     let end = offset - (offset % unit);
     for (let step = FIRST_STEP; end > stop; step = Math.min(GREATEST_STEP, 4 * step)) {
       const start = Math.max(stop, end - step);
-      const newline = this.format.findLastNewline(this.bytes.read(start, end));
+      const newline = this.format.findLastNewline(this.glance(start, end));
       if (newline >= 0) return start + newline + unit;
       end = start;
     }
@@ -102,6 +102,11 @@ export class TextReader {
   /** The start of the line that holds `offset`, or a cut there if it is over `lookBehind` away. */
   cutBefore(offset: number, lookBehind: number): number {
     return this.lineStart(offset, offset - lookBehind) ?? this.characterStart(offset);
+  }
+
+  /** Bytes that are needed only until the next glance. */
+  protected glance(start: number, end: number): Buffer {
+    return this.bytes.read(start, end);
   }
 
   private endsIn(suffix: Buffer, offset: number): boolean {

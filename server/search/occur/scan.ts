@@ -2,6 +2,7 @@ import { MiB } from "../../../protocol/limits";
 import type { LineIndex } from "../../document/line-index";
 import type { ByteRange } from "../../io/source";
 import { UNWATCHED, type Work } from "../../io/work";
+import { release } from "../../scan/release";
 import { scanning, scanSetup } from "../scan-job";
 import { AT_START, collect, type Progress } from "./collector";
 import type { OccurResult } from "./result";
@@ -118,6 +119,7 @@ export class OccurScan {
       if (start === end || isOver()) return;
       for await (const [listed] of scanning(lines, job, { start, end, resume }, scanWork)) {
         progress = collect(listed, progress, options, result.store, revision);
+        release(listed.records);
         resume = listed.resume ?? resume;
         result.matchedLines = progress.selected;
         await onFound();

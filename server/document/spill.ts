@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, ftruncateSync, openSync } from "node:f
 import { basename, dirname, join } from "node:path";
 import { KiB, MiB } from "../../protocol/limits";
 import { closeFile } from "../io/disk-file";
+import { hiddenBeside } from "../io/paths";
 import { type FileSource, fileSource, type Piece } from "../io/source";
 import { stateFolder } from "../io/state-folder";
 import { explain } from "../io/system-error";
@@ -117,9 +118,4 @@ export class Spill {
   private fail(error: unknown): never {
     throw explain(error, `write a temporary file in ${dirname(this.path)}`);
   }
-}
-
-/** The name is cut so that it stays within the 255 bytes that file systems allow. */
-export function hiddenBeside(realPath: string, ending: string): string {
-  return join(dirname(realPath), `.${basename(realPath).slice(0, 48).toWellFormed()}.${ending}`);
 }

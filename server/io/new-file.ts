@@ -1,6 +1,9 @@
-import { type FileHandle, open, realpath, rename, rm } from "node:fs/promises";
+import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import { ChunkError } from "../../protocol/errors";
 import { MiB } from "../../protocol/limits";
+import { DiskFile, statOrNothing } from "./disk-file";
 import { GrowingBytes } from "./growing-bytes";
+import { hiddenBeside } from "./paths";
 import { explain } from "./system-error";
 import { checkCancelled, type Work } from "./work";
 
@@ -14,20 +17,31 @@ export async function writeNewFile(
   { overwrite = false, mode = 0o666 },
   work: Work,
 ): Promise<number> {
-  const target = overwrite ? await realpath(path).catch(() => path) : path;
-  const written = overwrite ? `${target}.${crypto.randomUUID().slice(0, 8)}.tmp` : path;
+  const old = overwrite && statOrNothing(path) ? replaceable(path) : undefined;
+  const written = old ? hiddenBeside(old.realPath, `${crypto.randomUUID().slice(0, 8)}.tmp`) : path;
   let file: FileHandle | undefined;
   try {
-    file = await open(written, "wx", mode);
+    file = await open(written, "wx", mode & (old?.mode ?? mode));
     const size = await writeAll(file, parts, work);
-    if (overwrite) await file.sync();
+    if (old) await file.sync();
     await file.close();
-    if (overwrite) await rename(written, target);
+    if (old) await rename(written, old.realPath);
     return size;
   } catch (error) {
     if (file) await file.close().finally(() => rm(written, { force: true }));
     throw explain(error, `write ${path}`);
   }
+}
+
+/** A rename would replace a device, a pipe or a read-only file just as well. */
+function replaceable(path: string): { realPath: string; mode: number } {
+  const file = DiskFile.open(path);
+  file.close();
+  if (file.writable) return { realPath: file.realPath, mode: Number(file.stats.mode) };
+  throw new ChunkError(
+    "READ_ONLY",
+    `Cannot write ${path}: the file is read-only. Change its permissions, or choose another path.`,
+  );
 }
 
 async function writeAll(

@@ -11,3 +11,8 @@ export function absolutePath(path: string): string {
     return resolve(path);
   }
 }
+
+/** The name is cut so that it stays within the 255 bytes that file systems allow. */
+export function hiddenBeside(realPath: string, ending: string): string {
+  return join(dirname(realPath), `.${basename(realPath).slice(0, 48).toWellFormed()}.${ending}`);
+}

@@ -1,7 +1,7 @@
 import { type BigIntStats, readlinkSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { attempt } from "../document/disk";
-import { hiddenBeside } from "../document/spill";
+import { hiddenBeside } from "../io/paths";
 import { statePath } from "../io/state-folder";
 import { systemCode } from "../io/system-error";
 

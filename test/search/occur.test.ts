@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { before, test } from "node:test";
 import fc from "fast-check";
 import { sandbox, TINY } from "../support/server";
@@ -176,6 +176,26 @@ test("export writes the lines' own bytes, with the BOM", async () => {
     message: /open file/,
   });
 });
+
+for (const method of ["occur/export", "occur/save"]) {
+  test(`${method} with force replaces only a writable file, and keeps it private`, async () => {
+    const { occur: id } = await occur(await open("hit\n"), "hit");
+    const write = (path) => client.request(method, { occur: id, path, force: true });
+    const pipe = box.path(method.replace("/", "-"));
+    execFileSync("mkfifo", [pipe]);
+    await assert.rejects(write(pipe), { code: "NOT_A_FILE", message: /a pipe/ });
+    assert.ok(statSync(pipe).isFIFO());
+
+    const path = pipe.padEnd(pipe.length + 240, "x");
+    writeFileSync(path, "old", { mode: 0o400 });
+    await assert.rejects(write(path), { code: "READ_ONLY" });
+    assert.equal(readFileSync(path, "utf8"), "old");
+    chmodSync(path, 0o600);
+    await write(path);
+    assert.match(readFileSync(path, "utf8"), /hit/);
+    assert.equal(statSync(path).mode & 0o777, 0o600);
+  });
+}
 
 test("a saved result loads in another server, and says if the file has changed", async () => {
   const [source, saved] = [box.file(numbered(5000)), box.path("saved.occur")];

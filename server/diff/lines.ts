@@ -1,5 +1,5 @@
 import { KiB } from "../../protocol/limits";
-import { loadKernels } from "../scan/bundle";
+import { growTo, loadKernels } from "../scan/bundle";
 import type { Place } from "./pair";
 import { GREATEST_PART, PART_SLACK, type Side, TEXT_GROWTH } from "./side";
 
@@ -25,7 +25,6 @@ const HASHES_AT = KiB;
 const ENDS_AT = HASHES_AT + 4 * MOST_LINES_IN_PART;
 const PART_AT = ENDS_AT + 4 * MOST_LINES_IN_PART;
 const MEMORY_SIZE = PART_AT + TEXT_GROWTH * MOST_LINES_IN_PART + KiB;
-const WASM_PAGE = 64 * KiB;
 
 let hasher: ReturnType<typeof loadHasher> | undefined;
 
@@ -131,7 +130,7 @@ export class Lines {
 
 function loadHasher() {
   const kernels = loadKernels<Kernels>("diff");
-  kernels.memory.grow(Math.ceil(MEMORY_SIZE / WASM_PAGE));
+  growTo(kernels.memory, MEMORY_SIZE);
   const { buffer } = kernels.memory;
   return {
     kernels,

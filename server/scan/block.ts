@@ -1,7 +1,7 @@
 import { KiB } from "../../protocol/limits";
 import type { Snapshot } from "../io/snapshot";
 import type { TextFormat } from "../text/format";
-import { loadKernels } from "./bundle";
+import { growTo, loadKernels } from "./bundle";
 
 interface Kernels {
   count(start: number, end: number, unit: number, pattern: number): number;
@@ -39,7 +39,6 @@ const FINDINGS_AT = NEEDLES_AT + 32 * KiB;
 const MOST_FINDINGS = 4096;
 const BLOCK_AT = NEEDLES_AT + 64 * KiB;
 const SLACK = 64 * KiB;
-const WASM_PAGE = 64 * KiB;
 
 let kernels: (Kernels & { memory: WebAssembly.Memory }) | undefined;
 let memory = Buffer.alloc(0);
@@ -158,9 +157,9 @@ export class Block {
 
 function reserve(blockLength: number): Kernels {
   kernels ??= loadKernels<Kernels>("scan");
-  const missing = BLOCK_AT + blockLength + SLACK - memory.length;
-  if (missing > 0) {
-    kernels.memory.grow(Math.ceil(missing / WASM_PAGE));
+  const size = BLOCK_AT + blockLength + SLACK;
+  if (size > memory.length) {
+    growTo(kernels.memory, size);
     memory = Buffer.from(kernels.memory.buffer);
   }
   return kernels;

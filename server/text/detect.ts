@@ -11,7 +11,7 @@ const CLOSE_LOOK = 16 * 1024;
 const STRAY_SHARE = 1 / 20_000;
 
 /** Bell, tabs, line ends and escape are left out: logs have them. */
-const isControl = (code: number) => code < 7 || (code > 13 && code < 27);
+export const isControl = (code: number) => code < 7 || (code > 13 && code < 27);
 const CONTROL_BYTES = [...Array(32).keys()].filter(isControl);
 
 const ISO_2022_DESIGNATIONS = {

@@ -1,7 +1,7 @@
 import { KiB } from "../../../protocol/limits";
 import type { Content } from "../../scan/content";
 import { codePointOf, lengthOf } from "../../text/codec";
-import { looksBinary } from "../../text/detect";
+import { isControl, looksBinary } from "../../text/detect";
 
 const HEAD = 16 * KiB;
 /** Formats that file-type knows, and that are text. */
@@ -33,12 +33,10 @@ async function classify(head: Buffer, content: Content): Promise<string | undefi
   return looksBinary(head, content.format.codec) ? UNKNOWN_TYPE : undefined;
 }
 
-/** Tabs, line ends and what terminals take are not meant. */
 function hasControl(head: Buffer, { format: { codec } }: Content): boolean {
   for (let at = 0; at < head.length; ) {
     const character = codec.read(head, at);
-    const codePoint = codePointOf(character);
-    if (codePoint < 7 || (codePoint > 13 && codePoint < 27)) return true;
+    if (isControl(codePointOf(character))) return true;
     at += lengthOf(character);
   }
   return false;

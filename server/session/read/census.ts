@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { KiB } from "../../../protocol/limits";
 import type { ByteRange } from "../../io/source";
-import { loadKernels } from "../../scan/bundle";
+import { growTo, loadKernels } from "../../scan/bundle";
 import { Content, type ContentSetup } from "../../scan/content";
 import type { Swept } from "../../scan/sweep";
 import { defineTask } from "../../scan/task";
@@ -26,7 +26,6 @@ interface Kernel {
 // The memory holds the results, then the block, then slack for loads that run past its end.
 const RESULTS_AT = KiB;
 const BLOCK_AT = 2 * KiB;
-const WASM_PAGE = 64 * KiB;
 /** A character takes at most half as much again in UTF-8 as in UTF-16. */
 const GREATEST_GROWTH = 1.5;
 /** A lead byte with nothing after it: one character to the kernel, and no ASCII. */
@@ -52,8 +51,7 @@ export const censusTask = defineTask("census", (setup: ContentSetup, checkStoppe
 function blockCounter({ snapshot, format }: Content, blockSize: number) {
   kernel ??= loadKernels<Kernel>("stats");
   const { count, memory } = kernel;
-  const missing = BLOCK_AT + GREATEST_GROWTH * (blockSize + KiB) - memory.buffer.byteLength;
-  if (missing > 0) memory.grow(Math.ceil(missing / WASM_PAGE));
+  growTo(memory, BLOCK_AT + GREATEST_GROWTH * (blockSize + KiB));
   const room = Buffer.from(memory.buffer, BLOCK_AT);
   const results = new Int32Array(memory.buffer, RESULTS_AT, FIELDS.length);
   const newline = format.eol === "cr" ? 0x0d : 0x0a;

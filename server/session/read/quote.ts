@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { KiB } from "../../../protocol/limits";
-import { loadKernels } from "../../scan/bundle";
+import { growTo, loadKernels } from "../../scan/bundle";
 import type { Content } from "../../scan/content";
 import { utf8 } from "../../text/unicode";
 
@@ -16,7 +16,6 @@ interface Kernel {
 
 const TEXT_AT = KiB;
 const OUTPUT_AT = TEXT_AT + SLICE + KiB;
-const WASM_PAGE = 64 * KiB;
 
 let kernel: (Kernel & { memory: Buffer }) | undefined;
 
@@ -46,6 +45,6 @@ function quoteDirectly({ snapshot, format, bomLength }: Content, start: number, 
 
 function load() {
   const { quote, memory } = loadKernels<Kernel>("quote");
-  memory.grow(Math.ceil((OUTPUT_AT + 6 * SLICE + KiB) / WASM_PAGE));
+  growTo(memory, OUTPUT_AT + 6 * SLICE + KiB);
   return { quote, memory: Buffer.from(memory.buffer) };
 }

@@ -1,6 +1,6 @@
 import { isAscii } from "node:buffer";
 import { KiB, LIMITS, MiB } from "../../../../protocol/limits";
-import { loadKernels } from "../../../scan/bundle";
+import { growTo, loadKernels } from "../../../scan/bundle";
 import { Content, type ContentSetup } from "../../../scan/content";
 import { BLOCKS_PER_MARK } from "../../../scan/tally";
 import { defineTask } from "../../../scan/task";
@@ -66,7 +66,6 @@ const BLOCK_AT = 2 * MiB;
 const OVERLAP = 8;
 /** A state depends on no byte this far past its offset, in any encoding. */
 export const STATE_REACH = 8 * OVERLAP;
-const WASM_PAGE = 64 * KiB;
 
 let kernels: Kernels | undefined;
 
@@ -174,7 +173,6 @@ function narrow(block: Buffer, codec: Codec, kernel: Kernels): void {
 
 function reserve(blockSize: number) {
   kernels ??= loadKernels<Kernels>("json");
-  const missing = BLOCK_AT + blockSize + KiB - kernels.memory.buffer.byteLength;
-  if (missing > 0) kernels.memory.grow(Math.ceil(missing / WASM_PAGE));
+  growTo(kernels.memory, BLOCK_AT + blockSize + KiB);
   return { kernel: kernels, memory: Buffer.from(kernels.memory.buffer) };
 }

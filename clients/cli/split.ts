@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import type { Mode } from "../../protocol";
 import { MiB } from "../../protocol/limits";
 import { withServer } from "./support/connection";
+import { CommandError, warn } from "./support/exit";
 import { encodingOption, examples, jsonOption, parseSize } from "./support/options";
 import { counted, print, printJson } from "./support/output";
 
@@ -43,7 +44,14 @@ export function registerSplit(program: Command): void {
     )
     .action((path: string, directory: string, { json, ...layout }: SplitOptions) =>
       withServer(async ({ client, watch }) => {
-        const { session } = await client.request("open", { path, ...layout, readOnly: true });
+        const params = { path, ...layout, readOnly: true };
+        const { session, chunk, message } = await client.request("open", params);
+        if (layout.mode && layout.mode !== chunk.mode) {
+          throw new CommandError(
+            `${message?.replace(/ It is shown as text\.$/, "")} Nothing was written: split it with --mode text.`,
+          );
+        }
+        if (message) warn(message);
         const result = await client.request("split", { session, directory }, watch("Splitting"));
         await (json ? printJson([result]) : print(`${counted(result.files, "file")}\n`));
       }),

@@ -32,6 +32,18 @@ test("JSON parts each parse", async () => {
   );
 });
 
+test("a file that is no JSON is split as text with a warning, unless JSON was asked for", async () => {
+  const text = '{"a":1}\n{"a":2}\n';
+  const args = ["split", box.file(text, "lines.json"), "lines"];
+  const refused = await chunkls(box, [...args, "--mode=json"]);
+  assert.equal(refused.status, 2);
+  assert.match(refused.stderr, /not valid JSON at offset 8: .*Lines\. Nothing was written/);
+  const { status, stderr } = await chunkls(box, args);
+  assert.equal(status, 0);
+  assert.match(stderr, /not valid JSON at offset 8/);
+  assert.deepEqual(partsIn("lines"), [text]);
+});
+
 test("parts end at a delimiter", async () => {
   await chunkls(box, ["split", box.file("aaa;bbb;ccc"), "cut", "--batch-size=3", "--delimiter=;"]);
   assert.deepEqual(partsIn("cut"), ["aaa;", "bbb;", "ccc"]);

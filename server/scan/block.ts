@@ -83,6 +83,11 @@ export class Block {
     return memory.subarray(start + this.shift, end + this.shift);
   }
 
+  /** One character for each byte. */
+  latin1(start: number, end: number): string {
+    return memory.toString("latin1", start + this.shift, end + this.shift);
+  }
+
   /** `start` must be at a code unit. */
   countNewlines(start: number, end: number): number {
     return this.kernels.count(start + this.shift, end + this.shift, this.unit, this.newline);

@@ -4,6 +4,7 @@ import { checkLimit, LIMITS } from "../../protocol/limits";
 import type { Query } from "../../protocol/search";
 import type { Needle } from "../scan/block";
 import type { Codec } from "../text/codec";
+import { utf8 } from "../text/unicode";
 import { mostCharacters } from "./extent";
 import { type Fences, fencesOf } from "./prefilter/fences";
 import { requiredLiterals } from "./prefilter/literals";
@@ -30,8 +31,10 @@ export interface Matcher {
   readonly groups: Groups;
   /** A match may hold line ends. */
   readonly multiline: boolean;
-  /** The regex runs on the bytes themselves. */
+  /** The pattern stands for bytes, and not for text. */
   readonly raw: boolean;
+  /** The regex runs on the bytes themselves: it is `raw`, or finds there what it would in the text. */
+  readonly bytewise: boolean;
   /** No byte further than this from a match's start has a bearing on the match. */
   readonly reach: number;
   /** Every match holds a needle of each of these sets. */
@@ -67,10 +70,11 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
   const needleSets = (prefilter ? requiredLiterals(tree) : [])
     .map((literals) => needlesFor(literals, raw ? undefined : codec, ignoreCase))
     .filter((needles) => needles !== undefined);
-  const isLiteral =
-    tree.alternatives.length === 1 &&
-    tree.alternatives[0].elements.every(({ type }) => type === "Character");
-  const worthSketching = prefilter && codec.asciiStandsAlone && !multiline && !isLiteral;
+  const spelled = literalOf(tree);
+  const worthSketching = prefilter && codec.asciiStandsAlone && !multiline && spelled === undefined;
+  // In UTF-8 a printable ASCII character is its byte, and that byte is nothing else.
+  const isOwnBytes =
+    codec === utf8 && !ignoreCase && !query.wholeWord && /^[ -~]+$/.test(spelled ?? "");
   const characters = Math.min(LIMITS.match, mostCharacters(tree));
   return {
     source,
@@ -78,6 +82,7 @@ export function compile(query: Query, codec: Codec, prefilter: boolean): Matcher
     groups: facts.groups,
     multiline,
     raw,
+    bytewise: raw || (prefilter && isOwnBytes),
     reach:
       Math.min(LIMITS.match, characters * MOST_BYTES_PER_CHARACTER) + 4 * MOST_BYTES_PER_CHARACTER,
     needleSets,
@@ -102,6 +107,12 @@ function parse(source: string): AST.Pattern {
       `${cause.toLowerCase()}. To find the text as it stands, use the literal syntax`,
     );
   }
+}
+
+/** The text that a pattern spells out, if it does nothing else. */
+function literalOf({ alternatives: [{ elements }, other] }: AST.Pattern): string | undefined {
+  if (other || !elements.every((element) => element.type === "Character")) return undefined;
+  return elements.map(({ value }) => String.fromCodePoint(value)).join("");
 }
 
 function survey(tree: AST.Pattern) {

@@ -188,18 +188,26 @@ export class Scanner {
   }
 
   private haystack(from: number, to: number): Haystack {
-    const { format, bomLength } = this.content;
-    if (!this.setup.matcher.raw) {
-      const start = Math.min(to, Math.max(from, bomLength));
-      return new Decoded(this.block.bytes(start, to), format, start);
-    }
+    const { bytewise, raw } = this.setup.matcher;
+    if (!bytewise) return this.decode(from, to);
+    let decoded: Decoded | undefined;
     return {
-      text: this.block.bytes(from, to).toString("latin1"),
+      text: this.block.latin1(from, to),
       offsetAt: (index) => from + index,
       indexAt: (offset) => offset - from,
       seek: () => {},
-      lineEndNear: () => format.lineEnd,
+      lineEndNear: (offset) => {
+        if (raw) return this.content.format.lineEnd;
+        decoded ??= this.decode(from, to);
+        return decoded.lineEndNear(offset);
+      },
     };
+  }
+
+  private decode(from: number, to: number): Decoded {
+    const { format, bomLength } = this.content;
+    const start = Math.min(to, Math.max(from, bomLength));
+    return new Decoded(this.block.bytes(start, to), format, start);
   }
 }
 

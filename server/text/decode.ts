@@ -1,5 +1,6 @@
+import { isAscii } from "node:buffer";
 import { ESCAPE_BASE, isEscape } from "../../protocol/escapes";
-import { codePointOf, INVALID, isLeadSurrogate, lengthOf } from "./codec";
+import { type Codec, codePointOf, INVALID, isLeadSurrogate, lengthOf } from "./codec";
 import type { TextFormat } from "./format";
 
 const LF = 0x0a;
@@ -88,9 +89,9 @@ export class Decoded implements MappedText {
     const { bytes, at } = this;
     const { codec } = this.format;
     // Inside the escapes of an invalid sequence, a byte may look like ASCII.
-    const isPlain = codec.ascii && this.text.charCodeAt(this.index) < 0x80;
+    const atAscii = codec.ascii && this.text.charCodeAt(this.index) < 0x80;
     let run = 0;
-    while (isPlain && run < most && bytes[at + run] > CR && bytes[at + run] < 0x80) run++;
+    while (atAscii && run < most && bytes[at + run] > CR && bytes[at + run] < 0x80) run++;
     this.index += run;
     this.at += run;
     if (run > 0) return;
@@ -113,6 +114,13 @@ export class Decoded implements MappedText {
       if (stop < index) this.advance(1);
     }
   }
+}
+
+/** Whether each byte is shown as the ASCII character that it is, and none ends a line. */
+export function isPlain(bytes: Buffer, { ascii }: Codec): boolean {
+  return (
+    ascii && isAscii(bytes) && !bytes.includes(0) && !bytes.includes(CR) && !bytes.includes(LF)
+  );
 }
 
 /** Nothing if the text holds something that needs an escape. */

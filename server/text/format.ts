@@ -65,18 +65,18 @@ export class TextFormat {
   /** `bytes` must start at a code unit. */
   endsInNewline(bytes: Buffer): boolean {
     const at = bytes.length - this.newline.length;
-    return (
-      at % this.newline.length === 0 && this.newline.every((byte, i) => bytes[at + i] === byte)
-    );
+    return at % this.newline.length === 0 && standsAt(this.newline, bytes, at);
   }
 
   /** Whether a CRLF starts at `at`. */
   isCrlf(bytes: Buffer, at: number): boolean {
-    const { crlf } = this;
-    if (!crlf) return false;
-    for (let i = 0; i < crlf.length; i++) if (bytes[at + i] !== crlf[i]) return false;
-    return true;
+    return this.crlf !== undefined && standsAt(this.crlf, bytes, at);
   }
+}
+
+function standsAt(wanted: Buffer, bytes: Buffer, at: number): boolean {
+  for (let i = 0; i < wanted.length; i++) if (bytes[at + i] !== wanted[i]) return false;
+  return true;
 }
 
 const UNICODE_ALIASES: Record<string, string> = {

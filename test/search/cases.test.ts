@@ -110,6 +110,13 @@ const CASES = [
   ["a literal may span lines", "a\r\nb\n", { pattern: "a\nb", syntax: "literal" }, [[0, 4]]],
   ["a literal has no operators", "a.c abc (", { pattern: "a.c", syntax: "literal" }, [[0, 3]]],
   ["whole words know all letters", "née ne né", { pattern: "né", wholeWord: true }, [[8, 11]]],
+  ["so do those in ASCII", "éne neé ne", { pattern: "ne", wholeWord: true }, [[10, 12]]],
+  [
+    "an ASCII literal folds as Unicode does",
+    "\u212a",
+    { pattern: "k", case: "insensitive" },
+    [[0, 3]],
+  ],
   [
     "smart case ignores it for small letters",
     "Ab ab",

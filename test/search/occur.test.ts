@@ -162,6 +162,26 @@ test("a hit leads to its place after edits, a large replace, undo and revert", a
   assert.deepEqual(await place(), [20_001, 80_000, 80_002]);
 });
 
+test("a plain literal is found and placed beside bytes that are not plain", async () => {
+  const lines = ["a\tkey\r\n", "\0key\n", "\rkey\n", "\xffkey\n", "\xc3\xa9key key\n", "\xe2key"];
+  const session = await open(Buffer.from(lines.join(""), "latin1"), {
+    encoding: "utf-8",
+    mode: "text",
+  });
+  const { hits } = await occur(session, "key");
+  assert.deepEqual(
+    hits.map(({ text, ranges }) => [text, ranges.map(({ start }) => start.character)]),
+    [
+      ["a\tkey", [2]],
+      ["\u{10FE00}key", [2]],
+      ["\u{10FE0D}key", [2]],
+      ["\u{10FEFF}key", [2]],
+      ["ékey key", [1, 5]],
+      ["\u{10FEE2}key", [2]],
+    ],
+  );
+});
+
 test("export writes the lines' own bytes, with the BOM", async () => {
   const long = `ERR${"é".repeat(10_000)}\n`;
   const session = await open(encode(`\uFEFFERR é\r\nok\r\n${long}ERR 😀`, "utf-16le"));

@@ -37,7 +37,11 @@ const CRLF = 4;
 /** The most UTF-16 units in a record's text, and the most numbers in its ranges. */
 export const RECORD_CAPACITY = 0xffff;
 
-export function writeRecord(output: GrowingBytes, line: Line): void {
+/** The text may be given in UTF-8. */
+export function writeRecord(
+  output: GrowingBytes,
+  line: Omit<Line, "text"> & { readonly text: string | Uint8Array },
+): void {
   const { ranges, text } = line;
   output.reserve(HEADER + 2 * ranges.length + 3 * text.length);
   const { bytes, length: at } = output;
@@ -50,7 +54,9 @@ export function writeRecord(output: GrowingBytes, line: Line): void {
   bytes.writeDoubleLE(line.start, at + START);
   let end = bytes.writeDoubleLE(line.offset, at + OFFSET);
   for (const index of ranges) end = bytes.writeUInt16LE(index, end);
-  output.length = end + bytes.write(text, end);
+  output.length = end;
+  if (typeof text === "string") output.length += bytes.write(text, end);
+  else output.append(text);
   bytes.writeUInt32LE(output.length - at, at + LENGTH);
 }
 

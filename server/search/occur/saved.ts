@@ -124,7 +124,7 @@ export async function loadResult(
       lastOffset = hit.offset;
       buffer.length = 0;
       writeRecord(buffer, hit);
-      const record = new RecordCursor(buffer.bytes.subarray(0, buffer.length));
+      const record = new RecordCursor(Buffer.from(buffer.bytes.subarray(0, buffer.length)));
       record.next();
       loaded.store.add(record, document.revision);
     }

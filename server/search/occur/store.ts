@@ -23,13 +23,21 @@ export class HitStore {
   matchedLines = 0;
   private readonly scratch = new Scratch();
   private readonly filling = new GrowingBytes();
+  /** The last records, which lie side by side and so are copied at once. */
+  private run?: { bytes: Buffer; start: number; end: number };
   private unflushed = { total: 0, matched: 0, lastOffset: 0 };
   private fetched?: { page: Page; bytes: Buffer };
   private loaded?: { page: Page; lines: Line[] };
 
-  /** The record counts only after the next `flush`, which must come before `revision` changes. */
+  /** The record counts after the next `flush`. Its bytes and `revision` must stay until then. */
   add(record: RecordCursor, revision: number): void {
-    this.filling.append(record.bytes.subarray(record.at, record.end));
+    const { run } = this;
+    if (run?.bytes === record.bytes && run.end === record.at) {
+      run.end = record.end;
+    } else {
+      this.copyRun();
+      this.run = { bytes: record.bytes, start: record.at, end: record.end };
+    }
     this.unflushed.lastOffset = record.offset;
     if (!record.context) this.unflushed.matched++;
     if (++this.unflushed.total === LINES_PER_PAGE) this.flush(revision);
@@ -38,6 +46,7 @@ export class HitStore {
   flush(revision: number): void {
     const { total, matched, lastOffset } = this.unflushed;
     if (total === 0) return;
+    this.copyRun();
     const bytes = this.filling.bytes.subarray(0, this.filling.length);
     this.filling.length = 0;
     this.unflushed = { total: 0, matched: 0, lastOffset: 0 };
@@ -85,5 +94,10 @@ export class HitStore {
   close(): void {
     this.truncate(0);
     this.scratch.close();
+  }
+
+  private copyRun(): void {
+    if (this.run) this.filling.append(this.run.bytes.subarray(this.run.start, this.run.end));
+    this.run = undefined;
   }
 }

@@ -2,7 +2,7 @@ import { KiB, MiB } from "../../../protocol/limits";
 import { GrowingBytes } from "../../io/growing-bytes";
 import type { Stretch } from "../../scan/sweep";
 import { defineTask } from "../../scan/task";
-import { Decoded } from "../../text/decode";
+import { Decoded, isPlain } from "../../text/decode";
 import { type Scanned, Scanner, type ScanSetup, type Sink } from "../scanner";
 import { writeRecord } from "./record";
 
@@ -204,14 +204,13 @@ class Lister implements Sink {
       : content.snapshot.read(from, end);
     const crlf = format.isCrlf(bytes, bytes.length - 2 * unit) && bytes.length % unit === 0;
     const ended = crlf || format.endsInNewline(bytes);
-    const decoded = new Decoded(
-      ended ? bytes.subarray(0, -(crlf ? 2 : 1) * unit) : bytes,
-      format,
-      from,
-    );
+    const body = ended ? bytes.subarray(0, -(crlf ? 2 : 1) * unit) : bytes;
+    const decoded = isPlain(body, format.codec) ? undefined : new Decoded(body, format, from);
+    const indexAt = (at: number) =>
+      decoded?.indexAt(at) ?? Math.max(0, Math.min(at - from, body.length));
     const ranges: number[] = [];
     for (let i = 0; i < matches.length && matches[i] <= end; i += 2) {
-      ranges.push(decoded.indexAt(matches[i]), decoded.indexAt(matches[i + 1]));
+      ranges.push(indexAt(matches[i]), indexAt(matches[i + 1]));
     }
     writeRecord(this.output, {
       line,
@@ -219,7 +218,7 @@ class Lister implements Sink {
       lineEnd,
       start,
       offset,
-      text: decoded.text,
+      text: decoded?.text ?? body,
       ranges,
       context,
       clipped,

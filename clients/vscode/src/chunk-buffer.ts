@@ -148,8 +148,11 @@ export class ChunkBuffer {
 
   private async reload(document: vscode.TextDocument): Promise<void> {
     if (document.encoding !== "utf8") {
-      await vscode.workspace.openTextDocument(this.uri, { encoding: "utf8" });
-      if (this.adopt(document)) return;
+      // VS Code refuses this for a dirty document, which a later attempt then edits instead.
+      const reopened = await vscode.workspace
+        .openTextDocument(this.uri, { encoding: "utf8" })
+        .then(undefined, (error) => log.debug(String(error)));
+      if (!reopened || this.adopt(document)) return;
     }
     await new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, RELOAD_PATIENCE_MS);

@@ -18,14 +18,15 @@ export async function writeNewFile(
   work: Work,
 ): Promise<number> {
   const old = overwrite && statOrNothing(path) ? replaceable(path) : undefined;
-  const written = old ? hiddenBeside(old.realPath, `${crypto.randomUUID().slice(0, 8)}.tmp`) : path;
+  const target = old?.realPath ?? path;
+  const written = overwrite ? hiddenBeside(target, `${crypto.randomUUID().slice(0, 8)}.tmp`) : path;
   let file: FileHandle | undefined;
   try {
     file = await open(written, "wx", mode & (old?.mode ?? mode));
     const size = await writeAll(file, parts, work);
-    if (old) await file.sync();
+    if (overwrite) await file.sync();
     await file.close();
-    if (old) await rename(written, old.realPath);
+    if (overwrite) await rename(written, target);
     return size;
   } catch (error) {
     if (file) await file.close().finally(() => rm(written, { force: true }));

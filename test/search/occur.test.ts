@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { before, test } from "node:test";
 import fc from "fast-check";
 import { sandbox, TINY } from "../support/server";
@@ -214,6 +214,11 @@ for (const method of ["occur/export", "occur/save"]) {
     await write(path);
     assert.match(readFileSync(path, "utf8"), /hit/);
     assert.equal(statSync(path).mode & 0o777, 0o600);
+
+    const link = `${pipe}-link`;
+    symlinkSync(`${pipe}-gone`, link);
+    await write(link);
+    assert.match(readFileSync(link, "utf8"), /hit/);
   });
 }
 

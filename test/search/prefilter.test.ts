@@ -81,7 +81,7 @@ test("random regexes find the same matches with the prefilter as without", async
       assert.equal(await counts[0], await counts[1]);
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 120) });
+  await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 250) });
 });
 
 test("the automaton's lanes miss no line of any length, as grep shows", async (t) => {

@@ -38,7 +38,7 @@ export const moving = {
         const line = Number.parseInt((await code.lines())[0], 10);
         assert.ok(isThere(line), `at line ${line}`);
       });
-    await scrollUntil(600, (line) => line > 300);
+    await scrollUntil(600, (line) => line > 400);
     await scrollUntil(-600, (line) => line === 1);
     await code.shows(shown(1));
     await code.goTo("1025");
